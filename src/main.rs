@@ -1,0 +1,5 @@
+//! The `fulmen` command.
+
+fn main() -> std::process::ExitCode {
+    fulmen::cli::main()
+}

@@ -1,0 +1,17 @@
+//! Files that the program writes: whole or not at all.
+
+mod atomic;
+mod parquet;
+mod table;
+
+pub use atomic::{AtomicFile, check_targets, write_file};
+pub use parquet::METADATA_KEY;
+pub use table::{TableFormat, TableWriter, write_table};
+
+use crate::error::Error;
+
+impl From<polars::error::PolarsError> for Error {
+    fn from(cause: polars::error::PolarsError) -> Self {
+        Self::data(cause.to_string())
+    }
+}

@@ -1,0 +1,184 @@
+//! A polars frame, or a stream of them, as a Parquet, CSV or JSON file.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use polars::prelude::{AnyValue, DataFrame, TimeUnit};
+use serde_json::Value;
+
+use super::atomic::AtomicFile;
+use super::parquet::{METADATA_KEY, ParquetWriter};
+use crate::error::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TableFormat {
+    Parquet,
+    Csv,
+    Json,
+}
+
+impl TableFormat {
+    /// The format that a file's extension names.
+    pub fn of(path: &Path) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match extension.as_str() {
+            "parquet" | "pq" => Ok(Self::Parquet),
+            "csv" => Ok(Self::Csv),
+            "json" => Ok(Self::Json),
+            _ => Err(Error::usage(format!("cannot tell the format of {}", path.display()))
+                .hint("end the name in .parquet, .csv or .json")),
+        }
+    }
+}
+
+/// Writes frames of one schema, one after another.
+///
+/// Metadata goes into Parquet's footer. JSON with metadata is `{"fulmen": …, "table": […]}`, and
+/// without it a plain array. CSV has no place for it.
+pub struct TableWriter {
+    sink: Sink,
+    path: PathBuf,
+}
+
+enum Sink {
+    Parquet(Box<ParquetWriter>),
+    Csv(Box<csv::Writer<AtomicFile>>),
+    Json { file: AtomicFile, has_rows: bool, closing: &'static str },
+}
+
+impl TableWriter {
+    /// Starts a file with the columns of `schema`, whose rows are ignored.
+    pub fn create(path: &Path, schema: &DataFrame, metadata: Option<&Value>) -> Result<Self> {
+        Self::create_as(TableFormat::of(path)?, path, schema, metadata)
+    }
+
+    /// As [`Self::create`], whatever the extension.
+    pub fn create_as(
+        format: TableFormat,
+        path: &Path,
+        schema: &DataFrame,
+        metadata: Option<&Value>,
+    ) -> Result<Self> {
+        let mut file = AtomicFile::create(path)?;
+        let start = || -> io::Result<Sink> {
+            Ok(match format {
+                TableFormat::Parquet => {
+                    Sink::Parquet(Box::new(ParquetWriter::new(file, schema, metadata)?))
+                }
+                TableFormat::Csv => {
+                    let mut csv = csv::Writer::from_writer(file);
+                    csv.write_record(schema.columns().iter().map(|column| inert(column.name())))?;
+                    Sink::Csv(Box::new(csv))
+                }
+                TableFormat::Json => {
+                    if let Some(metadata) = metadata {
+                        write!(file, "{{\"{METADATA_KEY}\": {metadata:#},\n\"table\": ")?;
+                    }
+                    file.write_all(b"[")?;
+                    let closing = if metadata.is_some() { "\n]}\n" } else { "\n]\n" };
+                    Sink::Json { file, has_rows: false, closing }
+                }
+            })
+        };
+        let sink = start().map_err(|cause| Error::io("write", path, cause))?;
+        Ok(Self { sink, path: path.to_owned() })
+    }
+
+    pub fn write(&mut self, frame: &DataFrame) -> Result<()> {
+        let written = match &mut self.sink {
+            Sink::Parquet(parquet) => parquet.write(frame),
+            Sink::Csv(csv) => write_csv(csv, frame),
+            Sink::Json { file, has_rows, .. } => write_json(file, has_rows, frame),
+        };
+        written.map_err(|cause| Error::io("write", &self.path, cause))
+    }
+
+    /// Completes the file and puts it in place.
+    pub fn finish(self) -> Result<()> {
+        let file = match self.sink {
+            Sink::Parquet(parquet) => parquet.finish(),
+            Sink::Csv(csv) => csv.into_inner().map_err(|failure| failure.into_error()),
+            Sink::Json { mut file, closing, .. } => {
+                file.write_all(closing.as_bytes()).map(|()| file)
+            }
+        };
+        file.map_err(|cause| Error::io("write", &self.path, cause))?.commit()
+    }
+}
+
+/// Writes one frame in the format that the extension names.
+pub fn write_table(path: &Path, frame: &DataFrame, metadata: Option<&Value>) -> Result<()> {
+    let mut writer = TableWriter::create(path, frame, metadata)?;
+    writer.write(frame)?;
+    writer.finish()
+}
+
+fn write_csv(csv: &mut csv::Writer<AtomicFile>, frame: &DataFrame) -> io::Result<()> {
+    for row in 0..frame.height() {
+        for column in frame.columns() {
+            match cell(column.get(row).map_err(io::Error::other)?) {
+                Value::Null => csv.write_field("")?,
+                Value::String(text) => csv.write_field(inert(&text))?,
+                other => csv.write_field(other.to_string())?,
+            }
+        }
+        csv.write_record(None::<&[u8]>)?;
+    }
+    Ok(())
+}
+
+fn write_json(file: &mut AtomicFile, has_rows: &mut bool, frame: &DataFrame) -> io::Result<()> {
+    for row in 0..frame.height() {
+        let mut record = serde_json::Map::new();
+        for column in frame.columns() {
+            record.insert(
+                column.name().to_string(),
+                cell(column.get(row).map_err(io::Error::other)?),
+            );
+        }
+        file.write_all(if std::mem::replace(has_rows, true) { b",\n" } else { b"\n" })?;
+        serde_json::to_writer(&mut *file, &record)?;
+    }
+    Ok(())
+}
+
+/// A cell as JSON, where a number that is not finite is null.
+fn cell(value: AnyValue) -> Value {
+    let instant = |ticks: i64, unit: TimeUnit| {
+        let nanoseconds = i128::from(ticks) * super::parquet::nanoseconds_in(unit) as i128;
+        jiff::Timestamp::from_nanosecond(nanoseconds).ok().map(|time| time.to_string()).into()
+    };
+    match value {
+        AnyValue::Null => Value::Null,
+        AnyValue::Boolean(flag) => flag.into(),
+        AnyValue::Float64(number) => number.into(),
+        AnyValue::Datetime(ticks, unit, _) | AnyValue::DatetimeOwned(ticks, unit, _) => {
+            instant(ticks, unit)
+        }
+        other if other.is_integer() => other.extract::<i64>().into(),
+        other => other.str_value().into_owned().into(),
+    }
+}
+
+/// Text that a spreadsheet will not run: what could start a formula gets a leading apostrophe.
+fn inert(text: &str) -> String {
+    let could_be_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    if could_be_formula && !is_number { format!("'{text}") } else { text.to_owned() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::inert;
+
+    #[test]
+    fn formulas_become_text_and_numbers_stay() {
+        for formula in ["=1+1", "+cmd", "-2+3", "@SUM(A1)", " =A1", "\t1"] {
+            assert_eq!(inert(formula), format!("'{formula}"));
+        }
+        for plain in ["-13.5", "+7", "north", ""] {
+            assert_eq!(inert(plain), plain);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Sampled records, as oscilloscopes and people write them.

@@ -1,0 +1,87 @@
+//! The histogram's grid: bins that end at four significant decimal digits, closed on the right.
+//!
+//! Networks round their values, so many lie exactly on an edge. Each edge therefore has a slot of
+//! its own beside the slot for the open interval below it, and ties are kept exactly.
+
+/// The grid spans `10^LOWEST_DECADE` to `10^(LOWEST_DECADE + DECADES)`.
+const LOWEST_DECADE: i32 = -6;
+const DECADES: usize = 18;
+const EDGES_PER_DECADE: u32 = 9_000;
+
+/// The magnitudes that a summary can hold, in SI units.
+pub const RANGE: std::ops::Range<f64> = 1e-6..1e12;
+
+/// A value this close to an edge, in bin widths, is on it: a change of unit moves the last bits.
+const ON_EDGE: f64 = 1e-9;
+
+const POWERS: [f64; DECADES + 1] = [
+    1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10,
+    1e11, 1e12,
+];
+
+/// For each decade, the factor that brings its values between 1,000 and 10,000.
+const TO_DIGITS: [f64; DECADES] = [
+    1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1, 1e0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7,
+    1e-8,
+];
+
+/// A place on the grid. An even slot is an edge; the odd slot before it is the open bin below.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Slot(pub u32);
+
+impl Slot {
+    pub const LAST: Self = Self(2 * EDGES_PER_DECADE * DECADES as u32);
+
+    /// The slot of a value in [`RANGE`].
+    #[inline]
+    pub fn of(value: f64) -> Self {
+        // 1233 / 4096 is log10(2), so this is the decade or the one below it.
+        let binary_exponent = (value.to_bits() >> 52) as i32 - 1023;
+        let below = (((binary_exponent * 1233) >> 12) - LOWEST_DECADE).clamp(0, DECADES as i32 - 2)
+            as usize;
+        let decade = below + usize::from(value >= POWERS[below + 1]);
+        let digits = value * TO_DIGITS[decade];
+        let whole = (digits + ON_EDGE) as u32;
+        let is_inside = digits - f64::from(whole) > ON_EDGE;
+        Self(2 * (decade as u32 * EDGES_PER_DECADE + whole - 1_000) + u32::from(is_inside))
+    }
+
+    pub fn is_edge(self) -> bool {
+        self.0.is_multiple_of(2)
+    }
+
+    /// The edges below and above, which are equal for an edge.
+    pub fn bounds(self) -> (f64, f64) {
+        (edge(self.0 / 2), edge(self.0.div_ceil(2)))
+    }
+}
+
+fn edge(index: u32) -> f64 {
+    let digits = f64::from(index % EDGES_PER_DECADE + 1_000);
+    let exponent = (index / EDGES_PER_DECADE) as i32 + LOWEST_DECADE - 3;
+    let power = POWERS[(exponent.abs() - LOWEST_DECADE) as usize];
+    if exponent < 0 { digits / power } else { digits * power }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_edge_and_every_middle_finds_its_own_slot() {
+        for slot in (0..Slot::LAST.0).map(Slot) {
+            let (lower, upper) = slot.bounds();
+            assert_eq!(Slot::of(0.5 * (lower + upper)), slot, "{lower}");
+        }
+    }
+
+    #[test]
+    fn a_change_of_unit_keeps_a_value_on_its_edge() {
+        for tenths in 1..10_000 {
+            let amperes = f64::from(tenths) / 10.0 * 1e3;
+            let exact = f64::from(tenths * 100);
+            assert_eq!(Slot::of(amperes).bounds(), (exact, exact));
+        }
+        assert_eq!(Slot::of(10_001.0).bounds(), (10_000.0, 10_010.0));
+    }
+}

@@ -1,0 +1,167 @@
+//! The keys that strokes are grouped by, and their values.
+
+use std::fmt;
+use std::str::FromStr;
+
+use polars::prelude::Column;
+
+use crate::error::{Error, Result};
+
+/// One `--by` key.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub enum GroupKey {
+    Polarity,
+    Order,
+    Year,
+    Month,
+    Day,
+    MonthOfYear,
+    HourOfDay,
+    /// A square of latitude and longitude with this side, in degrees.
+    Cell(f64),
+    /// A column of the input, by its header.
+    Column(String),
+}
+
+/// A group's value in one report column.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum KeyValue {
+    Integer(i64),
+    /// A cell's south or west edge.
+    Microdegrees(i64),
+    Text(String),
+    Missing,
+}
+
+/// A group's values, one for each of its keys' columns.
+pub type GroupId = Vec<KeyValue>;
+
+const NAMED_KEYS: [(&str, GroupKey); 7] = [
+    ("polarity", GroupKey::Polarity),
+    ("order", GroupKey::Order),
+    ("year", GroupKey::Year),
+    ("month", GroupKey::Month),
+    ("day", GroupKey::Day),
+    ("month-of-year", GroupKey::MonthOfYear),
+    ("hour-of-day", GroupKey::HourOfDay),
+];
+
+impl GroupKey {
+    /// The key's columns in a report: two for a cell, one for any other.
+    pub fn column_names(&self) -> Vec<String> {
+        match self {
+            Self::Cell(_) => vec!["cell_lat".to_owned(), "cell_lon".to_owned()],
+            Self::Column(name) => vec![name.clone()],
+            named => vec![named.to_string()],
+        }
+    }
+
+    pub fn is_time(&self) -> bool {
+        matches!(self, Self::Year | Self::Month | Self::Day | Self::MonthOfYear | Self::HourOfDay)
+    }
+}
+
+/// The key columns of a table that has one row for each of `ids`.
+pub fn key_columns(keys: &[GroupKey], ids: &[&GroupId]) -> Vec<Column> {
+    let names =
+        keys.iter().flat_map(|key| key.column_names().into_iter().map(move |name| (key, name)));
+    let column = |(index, (key, name)): (usize, (&GroupKey, String))| {
+        let values = ids.iter().map(|id| &id[index]);
+        match key {
+            GroupKey::Year | GroupKey::MonthOfYear | GroupKey::HourOfDay => {
+                let integers = values.map(|value| value.number().map(|number| number as i64));
+                Column::new(name.into(), integers.collect::<Vec<_>>())
+            }
+            GroupKey::Cell(_) => {
+                Column::new(name.into(), values.map(KeyValue::number).collect::<Vec<_>>())
+            }
+            _ => Column::new(name.into(), values.map(KeyValue::text).collect::<Vec<_>>()),
+        }
+    };
+    names.enumerate().map(column).collect()
+}
+
+impl KeyValue {
+    /// The value as a number; a cell's edge is in degrees.
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Integer(value) => Some(value as f64),
+            Self::Microdegrees(value) => Some(value as f64 / 1e6),
+            Self::Text(_) | Self::Missing => None,
+        }
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for KeyValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.number() {
+            Some(number) => number.fmt(f),
+            None => self.text().unwrap_or("(none)").fmt(f),
+        }
+    }
+}
+
+impl FromStr for GroupKey {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.trim();
+        let spelling = text.to_lowercase().replace('_', "-");
+        if let Some((_, key)) = NAMED_KEYS.iter().find(|(name, _)| *name == spelling) {
+            return Ok(key.clone());
+        }
+        if spelling == "cell" || spelling.starts_with("cell:") {
+            let is_whole = |side: &f64| (side * 1e6 - (side * 1e6).round()).abs() < 1e-6;
+            let side = spelling.strip_prefix("cell:").and_then(|side| side.parse().ok());
+            return side
+                .filter(|side| (1e-4..=180.0).contains(side))
+                .filter(is_whole)
+                .map(Self::Cell)
+                .ok_or_else(|| {
+                    Error::usage(format!("expected a cell's side in degrees, found {text:?}")).hint(
+                        "write cell:0.5, with a side from 0.0001 to 180 and at most six decimals",
+                    )
+                });
+        }
+        match text.strip_prefix("column:").unwrap_or(text) {
+            "" => Err(Error::usage("expected a key to group by, found nothing")),
+            name => Ok(Self::Column(name.to_owned())),
+        }
+    }
+}
+
+impl fmt::Display for GroupKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cell(side) => write!(f, "cell:{side}"),
+            Self::Column(name) if name.parse().ok().as_ref() == Some(self) => f.write_str(name),
+            Self::Column(name) => write!(f, "column:{name}"),
+            named => NAMED_KEYS
+                .iter()
+                .filter(|(_, key)| key == named)
+                .try_for_each(|(name, _)| f.write_str(name)),
+        }
+    }
+}
+
+impl From<GroupKey> for String {
+    fn from(key: GroupKey) -> Self {
+        key.to_string()
+    }
+}
+
+impl TryFrom<String> for GroupKey {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        text.parse()
+    }
+}

@@ -1,0 +1,7 @@
+//! Every integration test, in one binary so that polars is linked once.
+
+mod archive;
+mod inference;
+mod stroke;
+mod support;
+mod waveform;
