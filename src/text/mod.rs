@@ -1,1 +1,46 @@
-//! Text as people save it.
+//! Text as people save it: compression, encodings, separators, numbers and times.
+
+mod encoding;
+mod grid;
+pub mod number;
+pub mod records;
+pub mod scan;
+pub mod stream;
+pub mod time;
+
+pub use encoding::{decode, encoding_named};
+pub use grid::{Grid, GridRow};
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+/// Text without accents or full-width forms.
+pub fn plain(text: &str) -> impl Iterator<Item = char> {
+    text.nfkd().filter(|&letter| !is_combining_mark(letter))
+}
+
+/// The letters and digits alone, in lower case: how names are compared.
+pub fn squash(text: &str) -> String {
+    plain(text).filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The start of a user's text, short enough for a message.
+pub fn excerpt(text: &str, letters: usize) -> String {
+    match text.char_indices().nth(letters) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// A count with its thousands marked and its noun: `8,112 rows`, `1 row`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+/// A count with its thousands marked.
+pub fn grouped(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}

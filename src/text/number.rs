@@ -1,0 +1,195 @@
+//! Numbers as people write them: either decimal mark, any minus sign, grouped thousands.
+
+use unicode_normalization::UnicodeNormalization;
+
+/// How a column writes its numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct NumberStyle {
+    /// The decimal mark, `.` or `,`.
+    pub mark: u8,
+    /// Whether the mark is certain, so that the other one can only group thousands.
+    pub is_given: bool,
+}
+
+impl NumberStyle {
+    pub const POINT: Self = Self { mark: b'.', is_given: false };
+    pub const COMMA: Self = Self { mark: b',', is_given: false };
+
+    /// A finite number that fills the whole cell.
+    pub fn parse(self, cell: &str) -> Option<f64> {
+        self.parse_start(cell).filter(|(_, rest)| rest.is_empty()).map(|(number, _)| number)
+    }
+
+    /// The finite number at the start of a cell, and what follows it, such as a unit.
+    pub fn parse_start(self, cell: &str) -> Option<(f64, String)> {
+        let (number, rest) = match fast_float2::parse::<f64, _>(cell) {
+            Ok(number) if self.mark == b'.' => (number, String::new()),
+            _ => {
+                let text = self.standardise(cell)?;
+                let (number, end) = fast_float2::parse_partial::<f64, _>(&text).ok()?;
+                (number, text[end..].trim().to_owned())
+            }
+        };
+        number.is_finite().then_some((number, rest))
+    }
+
+    /// The cell with an ASCII sign, a decimal point and no grouping.
+    fn standardise(self, cell: &str) -> Option<String> {
+        let is_minus = |letter| matches!(letter, '\u{2010}'..='\u{2013}' | '\u{2212}');
+        // A superscript would otherwise pass for a digit.
+        if cell.chars().any(|letter| letter.is_numeric() && !is_digit_of_any_width(letter)) {
+            return None;
+        }
+        let text: String =
+            cell.trim().nfkc().map(|letter| if is_minus(letter) { '-' } else { letter }).collect();
+        let (sign, text) = text.split_at(usize::from(text.starts_with(['-', '+'])));
+        let text = text.trim_start();
+        let (mark, other) = if self.mark == b'.' { ('.', ',') } else { (',', '.') };
+        let is_grouping = |letter| letter == other || matches!(letter, ' ' | '\'' | '\u{2019}');
+        let whole_end = text.find(|letter: char| !letter.is_ascii_digit() && !is_grouping(letter));
+        let whole = text[..whole_end.unwrap_or(text.len())].trim_end();
+        let rest = &text[whole.len()..];
+        if whole.contains(is_grouping) {
+            let mut groups = whole.split(is_grouping);
+            let leads = |group: &str| (1..=3).contains(&group.len()) && !group.starts_with('0');
+            let is_grouped = groups.next().is_some_and(leads) && groups.all(|g| g.len() == 3);
+            let is_certain = self.is_given || !whole.contains(other) || rest.starts_with(mark);
+            if !(is_grouped && is_certain) {
+                return None;
+            }
+        }
+        let rest = rest.strip_prefix(mark).map_or(rest.to_owned(), |rest| format!(".{rest}"));
+        let is_signed_again = whole.is_empty() && rest.starts_with(['-', '+']);
+        (!is_signed_again).then(|| format!("{sign}{}{rest}", whole.replace(is_grouping, "")))
+    }
+
+    /// The fast way for `text[start..end]`: a minus, then at most eight digits and marks.
+    ///
+    /// It has no branch on the number's length, and is exact: both sides of its division are.
+    #[inline(always)]
+    pub fn parse_short(self, text: &[u8], start: usize, end: usize) -> Option<f64> {
+        const EACH: u64 = 0x0101_0101_0101_0101;
+        const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+        let word = u64::from_le_bytes(*text.get(..end)?.last_chunk()?);
+        let is_negative = *text.get(start)? == b'-';
+        let length = end.wrapping_sub(start + usize::from(is_negative));
+        if !(1..=8).contains(&length) {
+            return None;
+        }
+        let mut digits = (word ^ (EACH * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length));
+        let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
+        let mut decimals = 0;
+        if others != 0 {
+            let shift = others.trailing_zeros() - 7;
+            let is_mark = (digits >> shift) as u8 == self.mark ^ b'0';
+            if !is_mark || !others.is_power_of_two() || length == 1 {
+                return None;
+            }
+            let before = (1 << shift) - 1;
+            digits = ((digits & before) << 8) | (digits & (!before << 8));
+            decimals = 7 - shift as usize / 8;
+        }
+        let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+        let whole = (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32;
+        let magnitude = f64::from(whole) / POWERS[decimals];
+        Some(f64::from_bits(magnitude.to_bits() | u64::from(is_negative) << 63))
+    }
+}
+
+fn is_digit_of_any_width(letter: char) -> bool {
+    matches!(letter, '0'..='9' | '０'..='９')
+}
+
+/// Whether a cell is a number under either decimal mark.
+pub fn is_number(cell: &str) -> bool {
+    let could_be = cell.chars().next_back().is_some_and(|last| last.is_numeric() || last == '.');
+    could_be && [NumberStyle::POINT, NumberStyle::COMMA].iter().any(|s| s.parse(cell).is_some())
+}
+
+/// What some cells show of their decimal mark.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct MarkEvidence {
+    pub points: usize,
+    pub commas: usize,
+    /// Cells such as `1.234`, whose point could also group thousands.
+    pub open_points: usize,
+    pub open_commas: usize,
+}
+
+impl MarkEvidence {
+    pub fn of<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut evidence = Self::default();
+        for cell in cells {
+            let Some(last_mark) = cell.bytes().rfind(|byte| b".,".contains(byte)) else { continue };
+            let reads_with = |mark| {
+                let number = NumberStyle { mark, is_given: true }.parse_start(cell);
+                number.is_some_and(|(_, unit)| !unit.contains(|letter: char| letter.is_numeric()))
+            };
+            match (reads_with(b'.'), reads_with(b','), last_mark) {
+                (true, false, _) => evidence.points += 1,
+                (false, true, _) => evidence.commas += 1,
+                (true, true, b'.') => evidence.open_points += 1,
+                (true, true, _) => evidence.open_commas += 1,
+                (false, false, _) => {}
+            }
+        }
+        evidence
+    }
+
+    /// The mark that most of the certain cells have.
+    pub fn style(&self) -> Option<NumberStyle> {
+        (self.points + self.commas > 0).then_some(if self.commas > self.points {
+            NumberStyle::COMMA
+        } else {
+            NumberStyle::POINT
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn usual_spellings_are_read() {
+        for (cell, number) in
+            [("−13.5", -13.5), ("+7", 7.0), ("1.5E+01", 15.0), ("１２.５", 12.5), ("- 3", -3.0)]
+        {
+            assert_eq!(NumberStyle::POINT.parse(cell), Some(number), "{cell}");
+        }
+        assert_eq!(NumberStyle::POINT.parse("-13,000.5"), Some(-13_000.5));
+        assert_eq!(NumberStyle::COMMA.parse("-13\u{a0}000,5"), Some(-13_000.5));
+        assert_eq!(NumberStyle::COMMA.parse_start("1,5e1 kA"), Some((15.0, "kA".to_owned())));
+    }
+
+    #[test]
+    fn nothing_is_guessed() {
+        for cell in ["", "-", "NaN", "inf", "1e999", "12,5", "1,234", "1 2", "--5", "10²", "5-"] {
+            assert_eq!(NumberStyle::POINT.parse(cell), None, "{cell}");
+        }
+        assert_eq!(NumberStyle::COMMA.parse("1.234"), None);
+        assert_eq!(NumberStyle { mark: b',', is_given: true }.parse("1.234"), Some(1234.0));
+    }
+
+    #[test]
+    fn the_short_way_agrees_with_the_standard_library_or_declines() {
+        let mut random = ChaCha8Rng::seed_from_u64(3);
+        let mut taken = 0;
+        for _ in 0..100_000 {
+            let letters = b"01234567890123456789..--/:+ e\xb5";
+            let text: Vec<u8> =
+                (0..20).map(|_| letters[random.random_range(0..letters.len())]).collect();
+            let (start, end) = (8, random.random_range(8..20));
+            if let Some(fast) = NumberStyle::POINT.parse_short(&text, start, end) {
+                let cell = String::from_utf8_lossy(&text[start..end]);
+                assert_eq!(cell.parse().map(f64::to_bits), Ok(fast.to_bits()), "{cell}");
+                taken += 1;
+            }
+        }
+        assert!(taken > 10_000, "only {taken} cells took the short way");
+    }
+}

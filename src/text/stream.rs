@@ -1,0 +1,61 @@
+//! Byte streams: looking ahead, undoing compression, and reading within a limit.
+
+use std::io::{self, BufReader, Cursor, Read};
+
+use crate::error::{Error, ErrorKind, Result};
+
+pub type Stream<'a> = Box<dyn Read + Send + 'a>;
+
+/// The first `length` bytes, and a stream that still starts with them.
+pub fn peek<'a>(mut stream: Stream<'a>, length: usize) -> Result<(Vec<u8>, Stream<'a>)> {
+    let mut start = Vec::with_capacity(length);
+    stream.by_ref().take(length as u64).read_to_end(&mut start).map_err(read_failure)?;
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
+}
+
+/// The content of a gzip or zstd stream, with the compression's name; any other as it is.
+pub fn decompress<'a>(stream: Stream<'a>) -> Result<(Stream<'a>, Option<&'static str>)> {
+    let (magic, stream) = peek(stream, 4)?;
+    let buffered = |stream| BufReader::with_capacity(1 << 17, stream);
+    Ok(match magic[..] {
+        [0x1f, 0x8b, ..] => {
+            (Box::new(flate2::bufread::MultiGzDecoder::new(buffered(stream))), Some("gzip"))
+        }
+        // The second is a skippable frame, with which parallel compressors start.
+        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
+            let decoder = zstd::Decoder::with_buffer(buffered(stream)).map_err(read_failure)?;
+            (Box::new(decoder), Some("zstd"))
+        }
+        _ => (stream, None),
+    })
+}
+
+/// All of a stream that must be held in memory; `what` names it if it is over `limit_mib`.
+pub fn read_whole(stream: impl Read, limit_mib: usize, what: &str) -> Result<Vec<u8>> {
+    const STEP: usize = 4 << 20;
+    let mut stream = stream.take((limit_mib << 20) as u64 + 1);
+    let mut content = Vec::new();
+    // Growing in steps keeps a refusal from reserving twice the limit.
+    while stream.by_ref().take(STEP as u64).read_to_end(&mut content).map_err(read_failure)? == STEP
+    {
+        content.reserve_exact(STEP);
+    }
+    if content.len() > limit_mib << 20 {
+        return Err(too_large(what, limit_mib));
+    }
+    Ok(content)
+}
+
+pub fn too_large(what: &str, limit_mib: usize) -> Error {
+    Error::data(format!("{what} is over the limit of {limit_mib} MiB"))
+        .detail("it would have to be held in memory")
+        .hint("split it into smaller files")
+}
+
+/// A failure of the system is one of input; any other comes from a decoder and means damage.
+pub fn read_failure(cause: io::Error) -> Error {
+    match cause.raw_os_error() {
+        Some(_) => Error::new(ErrorKind::Io, format!("cannot read it: {cause}")),
+        None => Error::data(format!("the compressed data is damaged or cut off: {cause}")),
+    }
+}
