@@ -18,14 +18,26 @@ const YEARS: std::ops::RangeInclusive<i64> = 1900..=2199;
 const UNIX_SECONDS: std::ops::Range<i64> = 315_532_800..4_102_444_800;
 
 const MONTHS: [&str; 12] = [
-    "january", "february", "march", "april", "may", "june", "july", "august", "september",
-    "october", "november", "december",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 ];
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// The order of a date's numbers, where its spelling leaves that open.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum DateOrder {
     Dmy,
@@ -48,7 +60,11 @@ impl TimeParts {
     /// The parts of a time in nanoseconds since 1970, if its year is plausible.
     pub fn of_instant(nanoseconds: i64, offset: Option<i64>) -> Option<Self> {
         let (day, clock) = (nanoseconds.div_euclid(DAY), nanoseconds.rem_euclid(DAY));
-        is_plausible(nanoseconds).then(|| Self { date: Some(day * DAY), clock: Some(clock), offset })
+        is_plausible(nanoseconds).then(|| Self {
+            date: Some(day * DAY),
+            clock: Some(clock),
+            offset,
+        })
     }
 }
 
@@ -173,7 +189,8 @@ struct Reader<'a>(&'a [u8]);
 impl<'a> Reader<'a> {
     #[inline]
     fn take_while(&mut self, is_taken: impl Fn(&u8) -> bool) -> &'a [u8] {
-        let (taken, rest) = self.0.split_at(self.0.iter().take_while(|byte| is_taken(byte)).count());
+        let (taken, rest) =
+            self.0.split_at(self.0.iter().take_while(|byte| is_taken(byte)).count());
         self.0 = rest;
         taken
     }
@@ -334,7 +351,10 @@ mod tests {
             assert_eq!(instant(cell, None), Some(INSTANT), "{cell}");
         }
         assert_eq!(instant("06/14/21 22:48:05", Some(DateOrder::Mdy)), Some(INSTANT));
-        assert_eq!(instant("14.06.2021 22:48:05,5", Some(DateOrder::Dmy)), Some(INSTANT + SECOND / 2));
+        assert_eq!(
+            instant("14.06.2021 22:48:05,5", Some(DateOrder::Dmy)),
+            Some(INSTANT + SECOND / 2)
+        );
         assert_eq!(instant("2021-06-14 22:47:60", None), Some(INSTANT - 5 * SECOND));
     }
 
