@@ -1,1 +1,33 @@
-//! Channel-base currents.
+//! Channel-base currents: their functions, impulse parameters and spectra, and fits to records.
+//!
+//! Everything is SI. A [`Shape`] is written as a name or as `FUNCTION:key=value,…`:
+//!
+//! ```
+//! use fulmen::waveform::Shape;
+//!
+//! let shape: Shape = "impulse:peak=100kA,front=10us,half=350us".parse()?;
+//! let impulse = shape.scaled_to(31.1e3)?.impulse();
+//! assert!((impulse.front_time - 10e-6).abs() < 1e-12);
+//! assert!((impulse.peak - 31.1e3).abs() < 1e-6);
+//! # Ok::<(), fulmen::Error>(())
+//! ```
+
+mod aef;
+pub mod approximations;
+mod double_exponential;
+mod function;
+mod heidler;
+mod impulse;
+mod named;
+mod panels;
+mod sampled;
+mod search;
+mod settings;
+mod shape;
+mod terespolsky;
+mod term;
+
+pub use impulse::Impulse;
+pub use named::NamedShape;
+pub use num_complex::Complex64;
+pub use shape::Shape;

@@ -1,0 +1,146 @@
+//! The parameters by which standards describe an impulse, and the wave that has given ones.
+
+use super::double_exponential::{DoubleExponential, LEAST_RATIO};
+use super::function::Function;
+use super::heidler::Heidler;
+use super::search::{self, boundary, summit};
+use super::settings::{Arguments, EXPONENTS, Setting};
+use super::shape::Shape;
+use super::term::Term;
+use crate::error::{Error, Result};
+
+/// The parameters of an impulse current, in SI units.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Impulse {
+    /// The largest current, A.
+    pub peak: f64,
+    /// From time zero to the peak, s.
+    pub time_to_peak: f64,
+    /// T₁: 1.25 times the time from 10 % to 90 % of the peak, s.
+    pub front_time: f64,
+    /// The time 0.1 T₁ before the 10 % point, s.
+    pub virtual_origin: f64,
+    /// T₂: from the virtual origin until the current first falls to half its peak, s. A record
+    /// that ends earlier has none.
+    pub half_value_time: Option<f64>,
+    /// The largest `di/dt`, A/s.
+    pub max_steepness: f64,
+    /// When the current is steepest, s.
+    pub steepest_time: f64,
+    /// `∫ i dt`, C.
+    pub charge: f64,
+    /// `∫ i² dt`, J/Ω.
+    pub specific_energy: f64,
+}
+
+impl Impulse {
+    pub(super) fn of(shape: &Shape) -> Self {
+        let times = Times::of(|t| shape.current(t), shape.knots(), shape.peak_time());
+        let (steepest_time, max_steepness) =
+            summit(shape.knots(), |t| (shape.derivative(t), shape.second_derivative(t)));
+        Self {
+            peak: shape.peak(),
+            time_to_peak: shape.peak_time(),
+            front_time: times.front,
+            virtual_origin: times.origin,
+            half_value_time: times.half,
+            max_steepness,
+            steepest_time,
+            charge: shape.charge(f64::INFINITY),
+            specific_energy: shape.specific_energy(f64::INFINITY),
+        }
+    }
+}
+
+struct Times {
+    front: f64,
+    origin: f64,
+    half: Option<f64>,
+}
+
+impl Times {
+    fn of(current: impl Fn(f64) -> f64, knots: &[f64], peak_time: f64) -> Self {
+        let peak = current(peak_time);
+        let (front, tail) = knots.split_at(knots.partition_point(|&t| t < peak_time));
+        let reaches = |share: f64| {
+            let times = front.iter().copied().chain([peak_time]);
+            first_failure(0.0, times, |t| current(t) < share * peak).unwrap_or(peak_time)
+        };
+        let front = 1.25 * (reaches(0.9) - reaches(0.1));
+        let origin = reaches(0.1) - 0.1 * front;
+        let halved = first_failure(peak_time, tail.iter().copied(), |t| current(t) > 0.5 * peak);
+        Self { front, origin, half: halved.map(|t| t - origin) }
+    }
+}
+
+/// The first time after `from` at which `holds` fails, looked for at `times` and then refined.
+fn first_failure(
+    mut from: f64,
+    times: impl Iterator<Item = f64>,
+    holds: impl Fn(f64) -> bool,
+) -> Option<f64> {
+    for to in times {
+        if !holds(to) {
+            return Some(boundary(from, to, holds));
+        }
+        from = to;
+    }
+    None
+}
+
+/// The term for `impulse:peak=…,front=…,half=…`.
+///
+/// T₂/T₁ depends only on τ₂/τ₁, so one search finds that ratio and the front time sets the scale.
+pub fn solve(mut arguments: Arguments) -> Result<Term> {
+    let peak = arguments.current("peak")?;
+    let (front, half) = (arguments.time("front")?, arguments.time("half")?);
+    let function = arguments.word("function").unwrap_or("heidler");
+    let n = match function {
+        "heidler" if arguments.has("n") => Some(arguments.number("n", EXPONENTS)?),
+        "heidler" => Some(10.0),
+        "double-exponential" => None,
+        other => {
+            let problem =
+                format!("function must be heidler or double-exponential, found {other:?}");
+            return Err(Error::usage(problem));
+        }
+    };
+    arguments.finish()?;
+
+    let times = |log_ratio: f64| {
+        let wave: &dyn Function = match n {
+            Some(n) => &Heidler { tau1: 1.0, tau2: log_ratio.exp(), n },
+            None => &DoubleExponential { rise: 1.0, decay: log_ratio.exp() },
+        };
+        let knots = search::knots(wave);
+        Times::of(|t| wave.value(t), &knots, search::peak(wave, &knots).0)
+    };
+    let length = |log_ratio: f64| {
+        let Times { front, half, .. } = times(log_ratio);
+        half.unwrap_or(f64::INFINITY) / front
+    };
+    // Below these ratios the wave's form no longer changes, or its numbers underflow.
+    let shortest = n.map_or(1.0001 * LEAST_RATIO, |n| 1e-12f64.powf(1.0 / n).max(0.01) / n).ln();
+    let longest = 1e8f64.ln();
+    let shortest = search::minimum(shortest, 0.1, length);
+    let (least, most) = (length(shortest), length(longest));
+    if !(least..=most).contains(&(half / front)) {
+        let family = n.map_or("a double exponential".into(), |n| format!("Heidler's n = {n}"));
+        return Err(Error::usage(format!("no such wave: half is {:.4} times front", half / front))
+            .detail(format!("{family} allows from {:.3} to {most:.1e} times", least + 5e-4))
+            .hint(format!(
+                "with this front, half must be {:.4}us or more; a larger n allows a little less",
+                (least + 5e-4) * front * 1e6
+            )));
+    }
+    let log_ratio = boundary(shortest, longest, |log_ratio| length(log_ratio) < half / front);
+    let tau1 = front / times(log_ratio).front;
+    let mut settings = vec![
+        Setting::current("i0", peak),
+        Setting::time("tau1", tau1).rounded(),
+        Setting::time("tau2", tau1 * log_ratio.exp()).rounded(),
+    ];
+    settings.extend(n.map(|n| Setting::number("n", n)));
+    Term::new(function, &settings)
+}
