@@ -1,0 +1,110 @@
+//! The far-field links, from the current to the field (Rachidi et al. 2004, Appendix A).
+
+use super::base_current::{BaseCurrent, Lagged};
+use super::model::{Model, ModelKind};
+use crate::constants::SPEED_OF_LIGHT;
+
+/// The search for the peak looks at this many times in each smooth piece of the current …
+const LOOKS_PER_PIECE: usize = 2;
+/// … and then climbs this many of the highest humps that it saw, if they come near the highest.
+const HUMPS: usize = 4;
+const NEAR: f64 = 0.9;
+/// Each step narrows the search by a factor of 0.62, and the error by the square of that.
+const GOLDEN_STEPS: usize = 16;
+
+/// `k = 1 + v/c`. In TCS and DU, the front at time `t` releases the base current of time `k t`.
+pub fn stretch(speed: f64) -> f64 {
+    1.0 + speed / SPEED_OF_LIGHT
+}
+
+/// One model's link at one speed.
+pub struct Link<'a> {
+    model: &'a Model,
+    base: &'a BaseCurrent,
+    speed: f64,
+    /// The convolution in MTLE's and DU's links.
+    lagged: Option<Lagged<'a>>,
+}
+
+impl<'a> Link<'a> {
+    pub fn new(model: &'a Model, base: &'a BaseCurrent, speed: f64) -> Self {
+        let (end, k) = (model.channel_height() / speed, stretch(speed));
+        let lagged = match model.kind() {
+            ModelKind::Mtle => Some(base.lagged(model.decay() / speed, end)),
+            ModelKind::Du => Some(base.lagged(k * model.tau_d(), k * end)),
+            _ => None,
+        };
+        Self { model, base, speed, lagged }
+    }
+
+    /// When the front reaches the channel's top, and the link stops holding.
+    pub fn end(&self) -> f64 {
+        self.model.channel_height() / self.speed
+    }
+
+    /// `−K(r) E_z` at a time from the first arrival, in A·m/s: eqs. A.2, A.4, A.6, A.8, A.10
+    /// and A.12 solved for the field. It is the rate of change of the channel's current moment.
+    pub fn radiation(&self, time: f64) -> f64 {
+        let (v, k, c) = (self.speed, stretch(self.speed), SPEED_OF_LIGHT);
+        let now = self.base.at(time);
+        let ahead = || self.base.at(k * time).current;
+        let lagged = |time| self.lagged.as_ref().map_or(0.0, |lagged| lagged.at(time));
+        match self.model.kind() {
+            ModelKind::Bg => v * (now.current + time * now.steepness),
+            ModelKind::Tl => v * now.current,
+            ModelKind::Tcs => c * (k * ahead() - now.current),
+            ModelKind::Mtll => v * (now.current - now.charge / self.end()),
+            ModelKind::Mtle => v * (now.current - lagged(time)),
+            ModelKind::Du => c * (ahead() - now.current) + v * lagged(k * time),
+        }
+    }
+
+    /// `g(v)`: the largest radiation before the link's end, for each ampere of peak current.
+    pub fn peak_factor(&self) -> f64 {
+        let factor = |time| self.radiation(time) / self.base.peak();
+        let times = self.resolving_times();
+        let values: Vec<f64> = times.iter().map(|&time| factor(time)).collect();
+        let highest = values.iter().copied().fold(f64::MIN, f64::max);
+        let around = |n: usize| (n.saturating_sub(1), (n + 1).min(times.len() - 1));
+        let is_hump = |&n: &usize| {
+            let (before, after) = around(n);
+            values[n] >= values[before].max(values[after]).max(NEAR * highest)
+        };
+        let mut humps: Vec<usize> = (0..times.len()).filter(is_hump).collect();
+        humps.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+        let brackets = humps.into_iter().take(HUMPS).map(around);
+        brackets.map(|(low, high)| summit(factor, times[low], times[high])).fold(highest, f64::max)
+    }
+
+    /// Times from zero to the link's end, close enough that no hump of the field falls between.
+    fn resolving_times(&self) -> Vec<f64> {
+        let mut joints = vec![0.0, self.end()];
+        joints.extend(self.base.joints(0.0, self.end()));
+        if matches!(self.model.kind(), ModelKind::Tcs | ModelKind::Du) {
+            let k = stretch(self.speed);
+            joints.extend(self.base.joints(0.0, k * self.end()).iter().map(|joint| joint / k));
+        }
+        joints.sort_by(f64::total_cmp);
+        joints.dedup();
+        let looks = joints.windows(2).flat_map(|ends| {
+            let step = (ends[1] - ends[0]) / LOOKS_PER_PIECE as f64;
+            (0..LOOKS_PER_PIECE).map(move |n| ends[0] + n as f64 * step)
+        });
+        looks.chain([self.end()]).collect()
+    }
+}
+
+/// The top of the one hump between `low` and `high`, by golden-section search.
+fn summit(height: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    let mut best = low + GOLDEN * (high - low);
+    let mut top = height(best);
+    for _ in 0..GOLDEN_STEPS {
+        let mirrored = low + high - best;
+        let value = height(mirrored);
+        let worse = if value > top { std::mem::replace(&mut best, mirrored) } else { mirrored };
+        top = top.max(value);
+        if worse < best { low = worse } else { high = worse }
+    }
+    top
+}

@@ -1,0 +1,108 @@
+//! `g(v)`, which carries a model into the statistics.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::base_current::BaseCurrent;
+use super::link::Link;
+use super::model::{Model, ModelKind};
+use crate::constants::SPEED_OF_LIGHT;
+use crate::error::{Error, Result};
+use crate::waveform::Shape;
+
+/// The table runs from this speed to that of light, in equal cells.
+const SLOWEST: f64 = 0.05 * SPEED_OF_LIGHT;
+const CELLS: usize = 8192;
+const CELL_WIDTH: f64 = (SPEED_OF_LIGHT - SLOWEST) / CELLS as f64;
+
+/// A run of at most this many cells is filled by a straight line if its middle is this near one.
+const LONGEST_RUN: usize = 256;
+const STRAIGHTNESS: f64 = 2e-5;
+
+/// The factor `g(v)` in `E = g(v) I / (2π ε₀ c² r)`, which links a far-field peak to the peak
+/// current.
+///
+/// For TL, `g(v) = v` (Rachidi et al. 2004, eq. 1). For the other models it is the largest far
+/// field of a current of the given shape before the front reaches the channel's top. It is
+/// tabulated once, so that a look-up costs a few nanoseconds.
+///
+/// ```
+/// use fulmen::stroke::{ModelKind, PeakFactor};
+///
+/// let g = PeakFactor::new(&ModelKind::Mtle.into(), &"nucci-1990".parse()?)?;
+/// assert!((g.at(1.5e8) / 1.5e8 - 0.9749).abs() < 1e-4);
+/// # Ok::<(), fulmen::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct PeakFactor {
+    /// `g(v) / v` at the cells' edges, or nothing where it is 1 at every speed.
+    ratios: Option<Arc<[f64]>>,
+}
+
+impl PeakFactor {
+    /// Prepares `g(v)` for currents of this shape. The shape's amplitude and sign play no part.
+    ///
+    /// # Errors
+    /// If the current has not begun to rise when the front reaches the channel's top.
+    pub fn new(model: &Model, shape: &Shape) -> Result<Self> {
+        if model.kind() == ModelKind::Tl {
+            return Ok(Self { ratios: None });
+        }
+        let base = BaseCurrent::new(shape);
+        let ratio = |edge: usize| {
+            let speed = SLOWEST + edge as f64 * CELL_WIDTH;
+            Link::new(model, &base, speed).peak_factor() / speed
+        };
+        let mut ratios = vec![0.0; CELLS + 1];
+        (ratios[0], ratios[CELLS]) = (ratio(0), ratio(CELLS));
+        fill(&mut ratios, 0, &ratio);
+        // Below this, the error of the current's polynomials would show.
+        const FAINTEST: f64 = 1e-4;
+        if !ratios.iter().all(|ratio| ratio.is_finite() && *ratio > FAINTEST) {
+            let kind = model.kind();
+            return Err(Error::usage(format!(
+                "in the {kind} model, this current radiates next to nothing before the front \
+                 reaches the channel's top"
+            ))
+            .hint("raise the channel height or the decay constant, or use a faster current"));
+        }
+        Ok(Self { ratios: Some(ratios.into()) })
+    }
+
+    /// `g(v)` in m/s, for a speed in m/s from 0.05c to c. Outside that range, `g(v) / v` keeps
+    /// its value at the nearer end.
+    #[inline]
+    pub fn at(&self, speed: f64) -> f64 {
+        let Some(ratios) = &self.ratios else { return speed };
+        let position = ((speed - SLOWEST) * CELL_WIDTH.recip()).clamp(0.0, CELLS as f64);
+        let cell = (position as usize).min(CELLS - 1);
+        speed * (ratios[cell] + (position - cell as f64) * (ratios[cell + 1] - ratios[cell]))
+    }
+}
+
+impl fmt::Debug for PeakFactor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PeakFactor").finish_non_exhaustive()
+    }
+}
+
+/// Fills a run, whose ends are known and which starts at the edge `first`. Halving it until it is
+/// straight spends the work at the kinks, where the field's peak moves from one hump to another.
+fn fill(run: &mut [f64], first: usize, ratio: &impl Fn(usize) -> f64) {
+    let (cells, middle) = (run.len() - 1, run.len() / 2);
+    if cells < 2 {
+        return;
+    }
+    run[middle] = ratio(first + middle);
+    let bend = (run[0].midpoint(run[cells]) - run[middle]).abs();
+    let is_straight = cells <= LONGEST_RUN && bend <= STRAIGHTNESS * run[middle].abs();
+    for start in [0, middle] {
+        let half = &mut run[start..=start + middle];
+        if is_straight {
+            let (low, slope) = (half[0], (half[middle] - half[0]) / middle as f64);
+            (1..middle).for_each(|edge| half[edge] = low + slope * edge as f64);
+        } else {
+            fill(half, first + start, ratio);
+        }
+    }
+}
