@@ -110,12 +110,13 @@ pub struct BaseCurrent {
 
 impl BaseCurrent {
     pub fn new(shape: &Shape) -> Self {
-        let peak = shape.current(shape.peak_time());
-        let mut base = Self { joints: Vec::new(), pieces: Vec::new(), peak };
+        let mut base = Self { joints: Vec::new(), pieces: Vec::new(), peak: shape.peak() };
         let knots = shape.knots();
         let (mut start, mut end) = (0.0, knots.last().copied().unwrap_or(0.0).max(NARROWEST));
-        base.cover(shape, start, end, &knots);
-        while shape.current(end).abs() > NEGLIGIBLE * peak.abs() && end < HORIZON {
+        base.cover(shape, start, end, knots);
+        // A record stays at its last value: a drop to zero would radiate a pulse that never was.
+        let goes_on = |time| shape.current(time).abs() > NEGLIGIBLE * shape.peak();
+        while shape.record_end().is_none() && goes_on(end) && end < HORIZON {
             (start, end) = (end, 2.0 * end);
             base.cover(shape, start, end, &[]);
         }
@@ -127,7 +128,7 @@ impl BaseCurrent {
     fn cover(&mut self, shape: &Shape, start: f64, end: f64, knots: &[f64]) {
         let knots = between(knots, start, end);
         let piece = Piece::through(shape, start, end);
-        let allowed = TOLERANCE * self.peak.abs();
+        let allowed = TOLERANCE * self.peak;
         let probes = PROBES.map(|u| start + u * (end - start));
         let strays = |&time: &f64| (piece.at(time).current - shape.current(time)).abs() > allowed;
         let can_split = end - start > NARROWEST.max(NARROWEST_SHARE * end);
@@ -146,7 +147,6 @@ impl BaseCurrent {
         self.pieces.push(piece);
     }
 
-    /// The current of the largest magnitude, with its sign.
     pub fn peak(&self) -> f64 {
         self.peak
     }

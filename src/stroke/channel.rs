@@ -21,6 +21,8 @@ pub struct Stroke {
 impl Stroke {
     /// A stroke whose front leaves the ground at time zero and climbs at `speed`, in m/s.
     ///
+    /// If the shape is a record, the current stays at its last value after the record ends.
+    ///
     /// # Errors
     /// If the speed is below 0.001c, or not below c.
     pub fn new(model: &Model, shape: &Shape, speed: f64) -> Result<Self> {

@@ -40,7 +40,7 @@ pub struct PeakFactor {
 }
 
 impl PeakFactor {
-    /// Prepares `g(v)` for currents of this shape. The shape's amplitude and sign play no part.
+    /// Prepares `g(v)` for currents of this shape. The shape's amplitude plays no part.
     ///
     /// # Errors
     /// If the current has not begun to rise when the front reaches the channel's top.

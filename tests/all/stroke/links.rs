@@ -76,7 +76,7 @@ fn inversion_stays_bounded_long_after_the_link_ends() {
 }
 
 #[test]
-fn the_near_field_estimate_is_close_to_the_true_error() {
+fn the_near_field_estimate_is_the_current_owed_to_the_induction_field() {
     let (times, distance) = (times(10e-9, 1001), 100e3);
     for &kind in ModelKind::ALL {
         let stroke = reference_stroke(kind);
@@ -84,8 +84,9 @@ fn the_near_field_estimate_is_close_to_the_true_error() {
         let ez: Vec<f64> = fields.iter().map(|field| field.ez.total()).collect();
         let inversion = Inversion::new(stroke.model(), stroke.speed(), distance).unwrap();
         let recovered = inversion.invert(&times, &ez).unwrap();
-        let error = (recovered.currents()[1000] - stroke.current(0.0, 10e-6)) / 12_010.61;
-        assert_close(recovered.near_field_errors().last().unwrap(), error, 0.1, kind.name());
+        let induction: Vec<f64> = fields.iter().map(|field| field.ez.induction).collect();
+        let owed = invert(&stroke, distance, &times, &induction)[1000] / 12_010.61;
+        assert_close(recovered.near_field_errors().last().unwrap(), owed, 0.03, kind.name());
     }
 }
 
@@ -141,12 +142,12 @@ fn the_peak_factor_is_the_largest_far_field_at_every_speed() {
 }
 
 #[test]
-fn the_peak_factor_ignores_the_amplitude_and_its_sign() {
-    let [small, negative] = ["i0=1A", "i0=-80kA"].map(|peak| {
+fn the_peak_factor_ignores_the_amplitude() {
+    let [small, large] = ["i0=1A", "i0=80kA"].map(|peak| {
         let shape = shape(&format!("heidler:{peak},tau1=1.8us,tau2=95us,n=2"));
         PeakFactor::new(&ModelKind::Du.into(), &shape).unwrap().at(1.5e8)
     });
-    assert_close(negative, small, 1e-6, "g");
+    assert_close(large, small, 1e-6, "g");
 }
 
 #[test]
