@@ -10,6 +10,7 @@ mod propagate;
 mod reproduce;
 mod simulate;
 mod waveform;
+mod wording;
 
 use std::process::ExitCode;
 

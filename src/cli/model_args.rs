@@ -2,11 +2,12 @@
 
 use crate::error::Result;
 use crate::stroke::{Model, ModelKind};
-use crate::units::{LENGTH, TIME};
+use crate::units::{LENGTH, SPEED, TIME};
 use crate::waveform::Shape;
 
 pub const HEADING: &str = "Return-stroke model";
 pub const DEFAULT_SHAPE: &str = "nucci-1990";
+pub const DEFAULT_SPEED: &str = "1.5e8";
 pub const DEFAULT_CHANNEL_HEIGHT: &str = "7km";
 pub const DEFAULT_DECAY: &str = "2km";
 pub const DEFAULT_TAU_D: &str = "0.1us";
@@ -78,6 +79,10 @@ pub fn distinct(models: impl IntoIterator<Item = Result<Model>>) -> Result<Vec<M
 
 pub fn positive_length(text: &str) -> Result<f64> {
     LENGTH.parse_positive(text)
+}
+
+pub fn speed(text: &str) -> Result<f64> {
+    SPEED.parse_positive(text)
 }
 
 pub fn positive_time(text: &str) -> Result<f64> {

@@ -80,6 +80,13 @@ impl Stroke {
         times.iter().map(field).collect()
     }
 
+    /// The latest time of the base current that shows anywhere in the channel by `time`. TCS and
+    /// DU run ahead of the base.
+    pub(crate) fn base_time_needed(&self, time: f64) -> f64 {
+        let front = (self.speed * time).min(self.model.channel_height());
+        time.max(time - front * self.wave_slowness())
+    }
+
     /// The slowness `1/u` in `i₀(t − z/u)`, s/m. The wave climbs with the front, is everywhere at
     /// once, or comes down at the speed of light.
     pub(super) fn wave_slowness(&self) -> f64 {

@@ -143,7 +143,7 @@ impl Stroke {
 
     /// About how many sections the field at `time` is summed over, which sets its cost.
     pub(crate) fn sections(&self, time: f64) -> usize {
-        self.base.joints(0.0, 2.0 * time).len()
+        self.base.joints(0.0, self.base_time_needed(time)).len()
     }
 }
 
