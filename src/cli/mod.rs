@@ -7,6 +7,7 @@ mod inference_args;
 mod invert;
 mod model_args;
 mod propagate;
+mod record_args;
 mod reproduce;
 mod simulate;
 mod waveform;

@@ -20,6 +20,7 @@ mod heidler;
 mod impulse;
 mod named;
 mod panels;
+pub(crate) mod pulse;
 mod sampled;
 mod search;
 mod settings;

@@ -1,0 +1,226 @@
+//! What a file says before its numbers: the columns' names and units, and the instrument's settings.
+
+use std::collections::HashMap;
+
+use super::heading;
+use crate::error::{Error, Result};
+use crate::text::{Grid, GridRow, squash};
+
+/// No instrument's preamble is longer.
+const MOST_ROWS: usize = 2_000;
+
+/// Tektronix writes its settings in the first three columns, beside the samples.
+const SIDE_SETTINGS: usize = 3;
+
+#[derive(Debug, Default)]
+pub struct Column {
+    pub position: usize,
+    /// As written, with any unit.
+    pub heading: String,
+    pub unit: Option<String>,
+    /// Whether the first rows have a number here.
+    pub has_numbers: bool,
+}
+
+impl Column {
+    pub fn label(&self) -> String {
+        if self.heading.is_empty() {
+            format!("column {}", self.position + 1)
+        } else {
+            self.heading.clone()
+        }
+    }
+
+    /// The heading without its unit, as names are compared.
+    pub fn name(&self) -> String {
+        squash(heading::split(&self.heading).0)
+    }
+}
+
+#[derive(Debug)]
+pub struct Header {
+    /// How many rows come before the samples.
+    pub rows: usize,
+    pub columns: Vec<Column>,
+    /// How many columns hold settings.
+    side: usize,
+    /// Each setting's text and number, by its squashed name.
+    settings: HashMap<String, (String, Option<f64>)>,
+}
+
+impl Header {
+    pub fn of(grid: &Grid) -> Result<Self> {
+        let rows: Vec<GridRow> = grid.rows().take(MOST_ROWS).collect();
+        let Some(first) = rows.first() else { return Err(Error::data("the file is empty")) };
+        let has_side = squash(&first.cells[0]) == "recordlength"
+            && first.cells.get(SIDE_SETTINGS + 1).is_some_and(|cell| grid.number(cell).is_some());
+        let side = if has_side { SIDE_SETTINGS } else { 0 };
+        let mut header = Self { rows: 0, columns: Vec::new(), side, settings: HashMap::new() };
+        header.rows = header.first_sample(grid, &rows).ok_or_else(|| {
+            Error::data("found no rows of numbers")
+                .hint("a record has a column of times and a column of values")
+        })?;
+        let (preamble, body) = rows.split_at(header.rows);
+        let body = &body[..body.len().min(50)];
+        (if has_side { body } else { preamble })
+            .iter()
+            .for_each(|row| header.note_settings(grid, row));
+
+        let numbers = |row: &GridRow| -> Vec<usize> {
+            (side..row.cells.len()).filter(|&k| grid.number(&row.cells[k]).is_some()).collect()
+        };
+        // The commonest form of row, so that one damaged row does not make a column.
+        let forms: Vec<_> = body.iter().map(numbers).collect();
+        let count =
+            |form: &&Vec<usize>| (forms.iter().filter(|other| other == form).count(), form.len());
+        let filled = forms.iter().max_by_key(count).cloned().unwrap_or_default();
+        let column = |position| Column {
+            position,
+            has_numbers: filled.contains(&position),
+            ..Column::default()
+        };
+        header.columns = (0..=filled.last().copied().unwrap_or(0)).map(column).collect();
+        header.name_columns(grid, preamble);
+        Ok(header)
+    }
+
+    /// Whether a row starts with text, as no row of samples does.
+    pub fn is_remark(&self, grid: &Grid, row: &GridRow) -> bool {
+        let first = row.cells.iter().skip(self.side).find(|cell| !cell.is_empty());
+        let is_damaged_number = |cell: &str| {
+            cell.chars().all(|letter| letter.is_ascii_digit() || "+-.,eE".contains(letter))
+                && cell.contains(|letter: char| letter.is_ascii_digit())
+        };
+        first.is_none_or(|cell| grid.number(cell).is_none() && !is_damaged_number(cell))
+    }
+
+    /// A number past the last column means that the row's cells have shifted.
+    pub fn check_width(&self, grid: &Grid, row: &GridRow) -> Result<()> {
+        let width = self.columns.len();
+        if row.cells.iter().skip(width).all(|cell| grid.number(cell).is_none()) {
+            return Ok(());
+        }
+        Err(Error::data(format!(
+            "line {}: expected {width} columns, found {}",
+            row.line,
+            row.cells.len()
+        )))
+    }
+
+    /// The first row of numbers, unless it is a lone and narrower one, such as a count of samples.
+    fn first_sample(&self, grid: &Grid, rows: &[GridRow]) -> Option<usize> {
+        let numbers =
+            |row: &GridRow| row.cells.iter().filter(|cell| grid.number(cell).is_some()).count();
+        let mut candidates =
+            (0..rows.len()).filter(|&k| !self.is_remark(grid, &rows[k])).peekable();
+        std::iter::from_fn(|| Some((candidates.next()?, candidates.peek().copied())))
+            .find(|&(k, next)| {
+                next.is_none_or(|next| next == k + 1 || numbers(&rows[k]) == numbers(&rows[next]))
+            })
+            .map(|(k, _)| k)
+    }
+
+    /// Takes `key,value` from the start of a row, and `key=value` or `key:value` from any cell.
+    fn note_settings(&mut self, grid: &Grid, row: &GridRow) {
+        let value = row.cells.iter().skip(1).find(|cell| !cell.is_empty());
+        self.note(grid, &row.cells[0], value.map_or("", AsRef::as_ref));
+        for (key, value) in row.cells.iter().filter_map(|cell| cell.split_once(['=', ':'])) {
+            self.note(grid, key, value.trim());
+        }
+    }
+
+    fn note(&mut self, grid: &Grid, key: &str, value: &str) {
+        let number = grid.number(value).or_else(|| crate::units::TIME.parse(value).ok());
+        self.settings.insert(squash(key), (value.to_owned(), number));
+    }
+
+    /// The text of the first of these settings that the file has.
+    pub fn text(&self, keys: &[&str]) -> Option<&str> {
+        keys.iter().find_map(|&key| Some(self.settings.get(key)?.0.as_str()))
+    }
+
+    pub fn number(&self, keys: &[&str]) -> Option<f64> {
+        keys.iter().find_map(|&key| self.settings.get(key)?.1)
+    }
+
+    pub fn mentions(&self, word: &str) -> bool {
+        self.settings.keys().any(|key| key.starts_with(word))
+    }
+
+    fn name_columns(&mut self, grid: &Grid, preamble: &[GridRow]) {
+        let keyed = |keys: &[&str]| {
+            let row = preamble.iter().find(|row| keys.contains(&squash(&row.cells[0]).as_str()))?;
+            Some(
+                [String::new()]
+                    .into_iter()
+                    .chain(cells(row).into_iter().skip(1))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let mut above = preamble.iter().rev().map(cells);
+        let (names, units) = match (keyed(&["tracename"]), above.next()) {
+            (Some(names), _) => (names, keyed(&["vunit"]).unwrap_or_default()),
+            (None, Some(last)) if self.is_row_of_units(&last) => {
+                let names = above.next().filter(|names| names.len() >= self.columns.len());
+                (names.unwrap_or_default(), last)
+            }
+            (None, Some(last)) if self.is_row_of_names(grid, &last) => (last, Vec::new()),
+            _ => Default::default(),
+        };
+        // Rigol writes the start and the increment under their names, right of the channels.
+        for (name, value) in names.iter().zip(&units).skip(self.columns.len()) {
+            self.note(grid, name, value);
+        }
+        let source = self.text(&["source"]).filter(|_| self.side > 0).map(str::to_owned);
+        let vertical =
+            self.text(&["verticalunits", "verticalunit", "yunits"]).and_then(heading::symbol);
+        let is_one_channel = self.columns.iter().filter(|column| column.has_numbers).count() <= 2;
+        let last = self.columns.len() - 1;
+        for (k, column) in self.columns.iter_mut().enumerate() {
+            let is_the_channel = is_one_channel && k == last;
+            let heading = names.get(k).cloned().or(source.clone().filter(|_| is_the_channel));
+            column.heading = heading.unwrap_or_default();
+            column.unit = (units.get(k).and_then(|cell| heading::unit(cell)))
+                .or_else(|| heading::split(&column.heading).1)
+                .or(vertical.filter(|_| is_the_channel).map(str::to_owned));
+        }
+    }
+
+    fn is_row_of_units(&self, cells: &[String]) -> bool {
+        let is_unit = |cell: &&String| {
+            cell.starts_with(['(', '['])
+                || squash(cell) == "sequence"
+                || (heading::symbol(cell).is_some() && !cell.eq_ignore_ascii_case("t"))
+        };
+        let mut filled =
+            cells.iter().take(self.columns.len()).filter(|cell| !cell.is_empty()).peekable();
+        filled.peek().is_some() && filled.all(|cell| is_unit(&cell))
+    }
+
+    /// A title or a setting has too few cells, or a number where a name would be.
+    fn is_row_of_names(&self, grid: &Grid, cells: &[String]) -> bool {
+        cells.len() >= self.columns.len()
+            && (cells.iter().all(|cell| grid.number(cell).is_none())
+                || heading::split(&cells[0]).1.is_some())
+    }
+}
+
+/// A heading row's cells, without a comment mark, and with `Time (us)` mended where spaces split it.
+fn cells(row: &GridRow) -> Vec<String> {
+    let mut cells: Vec<String> = Vec::new();
+    for (k, cell) in row.cells.iter().enumerate() {
+        let text = if k == 0 { cell.trim_start_matches(['#', '%', ' ']) } else { cell };
+        match cells.last_mut() {
+            _ if text.is_empty() && !cell.is_empty() => {}
+            Some(name)
+                if text.starts_with(['(', '['])
+                    && !name.is_empty()
+                    && !name.ends_with([')', ']']) =>
+            {
+                *name = format!("{name} {text}");
+            }
+            _ => cells.push(text.to_owned()),
+        }
+    }
+    cells
+}

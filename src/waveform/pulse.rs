@@ -1,0 +1,198 @@
+//! Finds the pulse in a record: its polarity, baseline, noise and front.
+
+use super::sampled::check_samples;
+use super::shape::Shape;
+use crate::error::{Error, Result};
+
+const LEAST_SAMPLES: usize = 8;
+
+/// A pulse must stand this many times the noise above the baseline.
+const LEAST_CONTRAST: f64 = 5.0;
+
+/// What a first look at a record shows. Levels are in the record's unit, times on its axis.
+#[derive(Debug)]
+pub struct Pulse {
+    /// 1 or −1.
+    pub sign: f64,
+    /// The mean of the quiet samples or, if there are none, the first sample.
+    pub baseline: f64,
+    /// How many samples lie well before the front.
+    pub quiet: usize,
+    /// The standard deviation of the noise.
+    pub noise: f64,
+    pub height: f64,
+    /// The record without its spikes and most of its noise, from 0 at the baseline to 1.
+    pub smoothed: Vec<f64>,
+    pub front: Front,
+    /// Whether the record climbs from its first samples on, with no pre-trigger.
+    pub rises_at_once: bool,
+}
+
+/// The indices of the last sample under 10 % of the peak, the first over 90 %, and the peak.
+#[derive(Debug, Clone, Copy)]
+pub struct Front {
+    pub foot: usize,
+    pub top: usize,
+    pub peak: usize,
+}
+
+impl Front {
+    fn of(values: &[f64], baseline: f64, sign: f64) -> Self {
+        let height = |k: usize| sign * (values[k] - baseline);
+        let peak = (1..values.len()).rev().max_by(|&a, &b| height(a).total_cmp(&height(b)));
+        let peak = peak.expect("a record has samples");
+        let reaches = |share: f64| (1..peak).find(|&k| height(k) >= share * height(peak));
+        let middle = reaches(0.5).unwrap_or(peak);
+        let foot = (0..middle).rfind(|&k| height(k) < 0.1 * height(peak)).unwrap_or(0);
+        Self { foot, top: reaches(0.9).unwrap_or(peak), peak }
+    }
+
+    pub fn duration(&self, times: &[f64]) -> f64 {
+        times[self.top] - times[self.foot]
+    }
+}
+
+impl Pulse {
+    pub fn find(times: &[f64], values: &[f64]) -> Result<Self> {
+        check_samples(times, values, LEAST_SAMPLES)?;
+        let despiked = median_of_three(values);
+        let first = values[0];
+        let extreme =
+            despiked.iter().copied().max_by(|a, b| (a - first).abs().total_cmp(&(b - first).abs()));
+        let extreme = extreme.unwrap_or(first);
+        let (sign, excursion) = ((extreme - first).signum(), (extreme - first).abs());
+        let roughness = roughness(times, values);
+        let usual = quantile(&mut values.to_vec(), 0.5);
+        let contrast = (extreme - usual).abs().max((first - usual).abs());
+        if contrast <= LEAST_CONTRAST * roughness || excursion <= 2.0 * finest_step(values) {
+            return Err(no_pulse(contrast, roughness));
+        }
+
+        // Average enough samples to bring the noise to 0.5 %, but too few to blunt the front.
+        let rough = Front::of(&despiked, first, sign);
+        let wanted = (roughness / excursion / 0.005).powi(2) as usize;
+        let averaged = moving_average(&despiked, wanted.min((rough.top - rough.foot) / 4) / 2);
+        let start = quantile(&mut values[..=rough.foot / 2].to_vec(), 0.5);
+        let rough = Front::of(&averaged, start, sign);
+        let quiet = times.partition_point(|&t| t < times[rough.foot] - 2.0 * rough.duration(times));
+        let (baseline, scatter) = mean_and_scatter(&values[..quiet.max(1)]);
+        let noise = if quiet >= 25 { roughness.max(scatter) } else { roughness };
+        let front = Front::of(&averaged, baseline, sign);
+        let height = sign * (averaged[front.peak] - baseline);
+        if height <= LEAST_CONTRAST * noise {
+            return Err(no_pulse(height.abs(), noise));
+        }
+
+        let smoothed: Vec<f64> =
+            averaged.iter().map(|value| sign * (value - baseline) / height).collect();
+        let falls_back = smoothed[front.peak..].iter().any(|&share| share < 0.75);
+        if quiet == 0 && !falls_back && extreme.abs() < 0.5 * first.abs() {
+            return Err(Error::data("found no pulse: the record only decays")
+                .hint("the record must include the front"));
+        }
+        let lead = &values[..=front.foot.max(2)];
+        let rises_at_once = sign * (lead[2] - first) > 0.0
+            && lead[..=front.foot].is_sorted_by(|earlier, later| sign * (later - earlier) >= 0.0);
+        Ok(Self { sign, baseline, quiet, noise, height, smoothed, front, rises_at_once })
+    }
+}
+
+fn no_pulse(excursion: f64, noise: f64) -> Error {
+    let found = match excursion / noise {
+        _ if excursion == 0.0 => "the record is flat".to_owned(),
+        ratio if ratio <= LEAST_CONTRAST => {
+            format!(
+                "the largest excursion is {ratio:.1} times the noise; a pulse needs {LEAST_CONTRAST}"
+            )
+        }
+        _ => "the record holds only lone spikes, or steps of its resolution".to_owned(),
+    };
+    Error::data("found no pulse").detail(found).hint("check the channel and the trigger")
+}
+
+/// A record as a shape, and what was done to make it one.
+pub struct Trimmed {
+    pub shape: Shape,
+    /// The record's time at the shape's zero.
+    pub onset: f64,
+    pub baseline: f64,
+    pub is_negative: bool,
+}
+
+/// Cuts a record's pre-trigger, and removes its baseline and its sign. The noise stays.
+pub fn trim(times: &[f64], currents: &[f64]) -> Result<Trimmed> {
+    let pulse = Pulse::find(times, currents)?;
+    let is_partway_up = (0.0..0.25).contains(&(pulse.sign * currents[0] / pulse.height));
+    let (baseline, onset) = if !(pulse.rises_at_once && is_partway_up) {
+        let is_at_rest = |&share: &f64| share <= 1e-9;
+        let last_at_rest = pulse.smoothed[..=pulse.front.foot].iter().rposition(is_at_rest);
+        (pulse.baseline, times[last_at_rest.unwrap_or(0)])
+    } else if currents[0] == 0.0 {
+        (0.0, times[0])
+    } else {
+        // With no pre-trigger there is no sign of an offset: follow the front back to zero.
+        let top = pulse.front.top;
+        (0.0, times[0] - currents[0] * (times[top] - times[0]) / (currents[top] - currents[0]))
+    };
+    let after = times.iter().zip(currents).filter(|&(&t, _)| t > onset);
+    let samples = after.map(|(t, current)| (t - onset, pulse.sign * (current - baseline)));
+    let (times, currents): (Vec<_>, Vec<_>) = [(0.0, 0.0)].into_iter().chain(samples).unzip();
+    let shape =
+        Shape::from_samples(&times, &currents).map_err(|error| Error::data(error.to_string()))?;
+    Ok(Trimmed { shape, onset, baseline, is_negative: pulse.sign < 0.0 })
+}
+
+/// The noise's standard deviation, from how far samples lie off the line between their neighbours.
+fn roughness(times: &[f64], values: &[f64]) -> f64 {
+    let kinks = times.windows(3).zip(values.windows(3)).map(|(t, v)| {
+        let share = (t[1] - t[0]) / (t[2] - t[0]);
+        let gain = (1.0 + share * share + (1.0 - share) * (1.0 - share)).sqrt();
+        (v[1] - v[0] - share * (v[2] - v[0])).abs() / gain
+    });
+    let mut kinks: Vec<f64> = kinks.collect();
+    // The largest kinks are the pulse's own. The divisors are those of normal noise. A median
+    // would be zero for coarsely quantised noise, so it serves only where samples are few.
+    if kinks.len() < 100 {
+        return quantile(&mut kinks, 0.5) / 0.6745;
+    }
+    quantile(&mut kinks, 0.9);
+    let smaller = &kinks[..kinks.len() * 9 / 10];
+    (smaller.iter().map(|kink| kink * kink).sum::<f64>() / smaller.len() as f64).sqrt() / 0.789
+}
+
+/// Leaves the smaller values before the quantile.
+fn quantile(values: &mut [f64], share: f64) -> f64 {
+    *values.select_nth_unstable_by((share * values.len() as f64) as usize, f64::total_cmp).1
+}
+
+fn finest_step(values: &[f64]) -> f64 {
+    let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    steps.filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min)
+}
+
+fn mean_and_scatter(values: &[f64]) -> (f64, f64) {
+    let count = values.len() as f64;
+    let mean = values[0] + values.iter().map(|value| value - values[0]).sum::<f64>() / count;
+    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+}
+
+fn median_of_three(values: &[f64]) -> Vec<f64> {
+    let inner = values.windows(3).map(|v| v[1].clamp(v[0].min(v[2]), v[0].max(v[2])));
+    let mut medians: Vec<f64> = [values[0]].into_iter().chain(inner).collect();
+    medians.push(medians[medians.len() - 1]);
+    medians
+}
+
+/// The mean of `reach` samples each way, or of as many as both sides have.
+fn moving_average(values: &[f64], reach: usize) -> Vec<f64> {
+    if reach == 0 {
+        return values.to_vec();
+    }
+    let mut sums = vec![0.0];
+    values.iter().for_each(|value| sums.push(sums[sums.len() - 1] + (value - values[0])));
+    let mean = |k: usize| {
+        let reach = reach.min(k).min(values.len() - 1 - k);
+        values[0] + (sums[k + reach + 1] - sums[k - reach]) / (2 * reach + 1) as f64
+    };
+    (0..values.len()).map(mean).collect()
+}
