@@ -19,3 +19,5 @@ mod units;
 pub mod waveform;
 
 pub use error::{Error, ErrorKind, Result};
+pub use inference::{Correlation, DetectionThreshold, Method, Settings, SpeedDistribution};
+pub use report::Report;

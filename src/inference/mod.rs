@@ -1,1 +1,240 @@
-//! From fields to currents.
+//! From a group's summary to the distribution of its peak currents. `docs/methods.md` has the
+//! equations.
+
+mod case;
+mod deconvolved;
+mod distribution;
+mod estimate;
+mod figures;
+mod intervals;
+mod lognormal;
+mod method;
+mod moments;
+mod monte_carlo;
+pub mod numerics;
+mod observed;
+pub mod published;
+mod rounding;
+mod sampling_error;
+mod settings;
+mod speed;
+mod speed_table;
+mod truncated;
+pub mod willett;
+
+use std::sync::Arc;
+
+use case::Case;
+use distribution::Distribution;
+use estimate::Diagnostics;
+pub use estimate::{Curve, Described, ErrorSource, Estimate};
+pub use figures::{CURVE_CURRENTS, Figure, Figures};
+use intervals::Replicates;
+use method::Answer;
+pub use method::{Method, NoAnswer};
+pub use moments::Propagation;
+use monte_carlo::Draws;
+pub use settings::{Correlation, DEFAULT_DRAWS, DEFAULT_SEED, DetectionThreshold, Settings};
+pub use speed::SpeedDistribution;
+pub use speed_table::{SCORES, SpeedTable, Spread};
+
+use crate::error::Result;
+use crate::stroke::Model;
+use crate::summary::Group;
+
+/// The methods in the order of the least assumed, for the choice of the row to quote.
+const PREFERENCE: [Method; 7] = [
+    Method::MeasuredSpeed,
+    Method::Deconvolved,
+    Method::Lognormal,
+    Method::MonteCarlo,
+    Method::Moments,
+    Method::FixedSpeed,
+    Method::Reported,
+];
+
+/// Settings, with all that can be prepared once for every group.
+pub struct Inference {
+    settings: Settings,
+    models: Vec<PreparedModel>,
+    draws: Draws,
+    figures: Arc<[Figure]>,
+    field_figures: Arc<[Figure]>,
+    headline: Arc<[Figure]>,
+}
+
+struct PreparedModel {
+    model: Model,
+    speeds: SpeedTable,
+    replicates: Option<Replicates>,
+}
+
+type Outcome = (Method, Result<Answer, NoAnswer>);
+
+impl Inference {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        settings.check()?;
+        let prepare = |(model, speeds)| {
+            let replicates = settings.intervals.then(|| Replicates::new(settings, &speeds));
+            PreparedModel { model, speeds, replicates }
+        };
+        Ok(Self {
+            settings: settings.clone(),
+            models: settings.speed_tables()?.into_iter().map(prepare).collect(),
+            draws: Draws::new(settings.seed, settings.draws),
+            figures: Figure::of_report(&settings.thresholds),
+            field_figures: [Figure::Mean, Figure::Sd].into(),
+            headline: Figure::HEADLINE.into(),
+        })
+    }
+
+    /// Each model with its cut speed distribution.
+    pub fn speed_tables(&self) -> impl Iterator<Item = (&Model, &SpeedTable)> {
+        self.models.iter().map(|prepared| (&prepared.model, &prepared.speeds))
+    }
+
+    /// The moments of the cut speed distribution.
+    pub fn speed(&self) -> Spread {
+        self.models[0].speeds.speed
+    }
+
+    /// A group's rows: model by model, and within each in the order of [`Method::ALL`].
+    pub fn estimates(&self, group: &Group) -> Vec<Estimate> {
+        let mut estimates = Vec::new();
+        for (index, prepared) in self.models.iter().enumerate() {
+            let kind = prepared.model.kind();
+            let Some(case) = Case::new(&self.settings, &self.draws, group, kind, &prepared.speeds)
+            else {
+                continue;
+            };
+            let outcomes = self.outcomes(&case, index == 0);
+            let recommended = recommend(&case, &outcomes).filter(|_| index == 0);
+            let fields = Arc::new(self.describe_fields(&case, prepared));
+            estimates.extend(outcomes.iter().map(|outcome| {
+                self.estimate(&case, prepared, outcome, recommended == Some(outcome.0), &fields)
+            }));
+        }
+        estimates.shrink_to_fit();
+        estimates
+    }
+
+    fn outcomes(&self, case: &Case, is_first_model: bool) -> Vec<Outcome> {
+        let is_asked_for = self.settings.methods.is_some();
+        Method::ALL
+            .iter()
+            .filter(|&&method| self.settings.runs(method))
+            .filter(|&&method| is_first_model || method != Method::Reported)
+            .map(|&method| (method, case.solve(method)))
+            .filter(|(_, answer)| {
+                is_asked_for || !answer.as_ref().is_err_and(|e| e.is_inapplicable())
+            })
+            .collect()
+    }
+
+    fn describe_fields(&self, case: &Case, prepared: &PreparedModel) -> Described {
+        let sample = case.fields.sample();
+        let figures = Figures::new(&self.field_figures, |figure| match figure {
+            Figure::Mean => Some(sample.mean()),
+            _ => sample.sd(),
+        });
+        let replicates = prepared.replicates.as_ref();
+        let intervals = replicates.and_then(|all| all.for_fields(case, &self.field_figures));
+        Described { figures, intervals: intervals.map(Box::new) }
+    }
+
+    fn estimate(
+        &self,
+        case: &Case,
+        prepared: &PreparedModel,
+        (method, answer): &Outcome,
+        recommended: bool,
+        fields: &Arc<Described>,
+    ) -> Estimate {
+        let method = *method;
+        let distribution = answer.as_ref().ok().map(|answer| &answer.distribution);
+        let uncertainty = prepared.replicates.as_ref().zip(distribution).and_then(
+            |(replicates, distribution)| replicates.for_currents(case, method, distribution),
+        );
+        let strokes = strokes_behind(case, method, distribution);
+        Estimate {
+            method,
+            model: (method != Method::Reported).then_some(case.model),
+            strokes,
+            recommended,
+            note: note(case, method, answer, strokes),
+            currents: Described {
+                figures: match distribution {
+                    Some(distribution) => distribution.figures(&self.figures),
+                    None => Figures::new(&self.figures, |_| None),
+                },
+                intervals: uncertainty.as_ref().map(|it| Box::new(it.intervals(&self.figures))),
+            },
+            fields: fields.clone(),
+            curve: distribution.and_then(Curve::of),
+            band: uncertainty.filter(|_| recommended).and_then(|it| it.band()),
+            diagnostics: distribution.and_then(|it| self.diagnose(case, method, it)).map(Box::new),
+        }
+    }
+
+    fn diagnose(&self, case: &Case, method: Method, result: &Distribution) -> Option<Diagnostics> {
+        let law = case.field_law.ok().filter(|_| method.fits_lognormal())?;
+        let threshold =
+            self.settings.detection_threshold.map(|it| it.field(case.calibration_speed));
+        let draw_error = |figure| monte_carlo::standard_error(result, figure, self.settings.draws);
+        Some(Diagnostics {
+            distance: law.distance_to(&case.fields),
+            undetected: threshold.map(|threshold| 1.0 - law.share_above(threshold)),
+            draw_errors: (method == Method::MonteCarlo)
+                .then(|| Figures::new(&self.headline, draw_error)),
+        })
+    }
+}
+
+/// The first method with an answer for all of the group's strokes. Under a detection threshold,
+/// only a method that restores the missed strokes will do.
+fn recommend(case: &Case, outcomes: &[Outcome]) -> Option<Method> {
+    let is_truncated = case.settings.detection_threshold.is_some();
+    let is_fit = |(method, answer): &&Outcome| {
+        answer.as_ref().is_ok_and(|answer| {
+            if is_truncated {
+                method.fits_lognormal()
+            } else {
+                strokes_behind(case, *method, Some(&answer.distribution)) == case.strokes()
+            }
+        })
+    };
+    let fit: Vec<Method> = outcomes.iter().filter(is_fit).map(|(method, _)| *method).collect();
+    PREFERENCE.into_iter().find(|method| fit.contains(method))
+}
+
+fn strokes_behind(case: &Case, method: Method, distribution: Option<&Distribution>) -> u64 {
+    match (distribution, case.field_law) {
+        (Some(Distribution::Observed(observed)), _) => observed.sample().count(),
+        (None, _) if !method.removes_scatter() => 0,
+        (_, Ok(law)) if method.fits_lognormal() => law.strokes,
+        _ => case.strokes(),
+    }
+}
+
+fn note(
+    case: &Case,
+    method: Method,
+    answer: &Result<Answer, NoAnswer>,
+    strokes: u64,
+) -> Option<String> {
+    let answer = match answer {
+        Ok(answer) => answer,
+        Err(why) => return Some(why.reason().to_owned()),
+    };
+    let coverage = match case.settings.detection_threshold {
+        Some(_) if method.fits_lognormal() => {
+            Some("truncated fit: includes the undetected strokes")
+        }
+        Some(_) => Some("detected strokes only"),
+        None => {
+            (strokes < case.strokes()).then_some("only some of the group's strokes have this value")
+        }
+    };
+    let parts: Vec<&str> = coverage.into_iter().chain(answer.caveat).collect();
+    (!parts.is_empty()).then(|| parts.join("; "))
+}

@@ -1,1 +1,155 @@
-//! One result table, several writers.
+//! One result, and its writers: a table file, the terminal, exceedance curves and a web page.
+
+mod comparison;
+mod curves;
+mod files;
+mod listing;
+mod provenance;
+pub mod statements;
+mod table;
+mod terminal;
+pub mod wording;
+
+use std::fmt;
+use std::path::Path;
+
+use polars::prelude::DataFrame;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::inference::{Estimate, Inference, Method, Settings};
+use crate::summary::{GroupId, GroupKey, RowCounts, Summary};
+use comparison::StrokeKind;
+pub use files::ReportFiles;
+pub use listing::{Listing, Weight};
+
+/// No more groups than this are shown method by method; the largest are chosen.
+const FEATURED_GROUPS: usize = 6;
+
+/// About a minute's work for one core.
+const MOST_DRAWS_IN_ALL: f64 = 2e10;
+
+/// The peak-current statistics of a summary: one row for each group, model and method.
+///
+/// Its `Display` is the table that the command prints, with the row to quote and the assumptions.
+pub struct Report {
+    table: DataFrame,
+    keys: Vec<GroupKey>,
+    groups: Vec<GroupReport>,
+    settings: Settings,
+    rows: RowCounts,
+    assumptions: Vec<String>,
+    warnings: Vec<String>,
+    provenance: serde_json::Value,
+}
+
+struct GroupReport {
+    id: GroupId,
+    kind: StrokeKind,
+    strokes: u64,
+    estimates: Vec<Estimate>,
+}
+
+impl GroupReport {
+    fn recommended(&self) -> Option<&Estimate> {
+        self.estimates.iter().find(|estimate| estimate.recommended)
+    }
+}
+
+impl Report {
+    /// Infers the currents of every group, on all of rayon's threads.
+    ///
+    /// # Errors
+    /// If a setting is impossible. A method that has no answer for a group is no error: its
+    /// figures are null and its `note` says why.
+    pub fn new(summary: &Summary, settings: &Settings) -> Result<Self> {
+        let inference = Inference::new(settings)?;
+        check_work(summary, settings)?;
+        let filters = summary.settings();
+        let groups: Vec<GroupReport> = Vec::from_iter(&summary.groups)
+            .into_par_iter()
+            .map(|(id, group)| GroupReport {
+                id: id.clone(),
+                kind: StrokeKind::of(&summary.keys, id, &filters),
+                strokes: group.field_strokes() + group.current_only_strokes(),
+                estimates: inference.estimates(group),
+            })
+            .filter(|group| !group.estimates.is_empty())
+            .collect();
+
+        let facts = statements::Facts { summary, settings, inference: &inference, groups: &groups };
+        let (assumptions, mut warnings) = (facts.assumptions(), facts.warnings());
+        let (table, renamed) = table::build(&summary.keys, &groups, settings)?;
+        warnings.extend(renamed);
+        Ok(Self {
+            provenance: provenance::describe(
+                summary,
+                settings,
+                &inference,
+                &assumptions,
+                &warnings,
+            ),
+            table,
+            keys: summary.keys.clone(),
+            groups,
+            settings: settings.clone(),
+            rows: summary.rows(),
+            assumptions,
+            warnings,
+        })
+    }
+
+    /// The table, with the columns that `docs/report.md` describes.
+    pub fn table(&self) -> &DataFrame {
+        &self.table
+    }
+
+    /// Writes the table and its provenance as Parquet, CSV or JSON, by the path's extension.
+    ///
+    /// CSV has no footer, so its provenance goes to `PATH.provenance.json`.
+    ///
+    /// # Errors
+    /// If the extension is another, or writing fails. An existing file is then left as it was.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        ReportFiles { table: Some(path.as_ref()), ..ReportFiles::default() }.write(self)
+    }
+
+    /// What a reader should know about the inference. The summary has warnings of its own.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
+    }
+
+    /// A group's keys and values, such as `polarity negative, month 2017-06`.
+    fn title(&self, group: &GroupReport) -> String {
+        let names = self.keys.iter().flat_map(GroupKey::column_names);
+        let parts: Vec<String> = names
+            .zip(&group.id)
+            .map(|(name, value)| format!("{} {}", wording::label(&name), wording::label(value)))
+            .collect();
+        if parts.is_empty() { "all strokes".to_owned() } else { parts.join(", ") }
+    }
+}
+
+fn check_work(summary: &Summary, settings: &Settings) -> Result<()> {
+    // An interval runs the method again at 14 nodes.
+    let runs =
+        summary.groups.len() * settings.models.len() * if settings.intervals { 15 } else { 1 };
+    let is_usual = settings.draws <= crate::inference::DEFAULT_DRAWS;
+    if is_usual
+        || !settings.runs(Method::MonteCarlo)
+        || runs as f64 * settings.draws as f64 <= MOST_DRAWS_IN_ALL
+    {
+        return Ok(());
+    }
+    Err(Error::usage(format!(
+        "{runs} Monte Carlo runs of {} draws each pass the limit of {MOST_DRAWS_IN_ALL:e} draws",
+        settings.draws
+    ))
+    .hint("lower --draws, or use fewer groups or models"))
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Report").field("table", &self.table).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,93 @@
+//! One group under one model: what the methods start from, and the choice between them.
+
+use super::lognormal::{self, FieldLaw, JointLaw};
+use super::method::{Answer, Method, NoAnswer};
+use super::monte_carlo::{self, Draws};
+use super::observed::{self, Observed};
+use super::settings::Settings;
+use super::speed_table::SpeedTable;
+use super::{deconvolved, moments, truncated};
+use crate::stroke::ModelKind;
+use crate::summary::Group;
+
+pub struct Case<'a> {
+    pub settings: &'a Settings,
+    pub draws: &'a Draws,
+    pub group: &'a Group,
+    pub model: ModelKind,
+    pub speeds: &'a SpeedTable,
+    /// At 100 km, in V/m.
+    pub fields: Observed,
+    pub field_law: Result<FieldLaw, NoAnswer>,
+    pub calibration_speed: f64,
+}
+
+impl<'a> Case<'a> {
+    /// `None` for a group without strokes.
+    pub fn new(
+        settings: &'a Settings,
+        draws: &'a Draws,
+        group: &'a Group,
+        model: ModelKind,
+        speeds: &'a SpeedTable,
+    ) -> Option<Self> {
+        let calibration_speed = settings.calibration_speed.unwrap_or(speeds.factor.mean);
+        let fields = group.fields(calibration_speed)?;
+        let field_law = match settings.detection_threshold {
+            Some(threshold) => truncated::fit(&fields, threshold.field(calibration_speed)),
+            None => FieldLaw::fit(&fields),
+        };
+        let fields = Observed::new(fields);
+        Some(Self { settings, draws, group, model, speeds, fields, field_law, calibration_speed })
+    }
+
+    pub fn solve(&self, method: Method) -> Result<Answer, NoAnswer> {
+        self.solve_with(method, self.speeds)
+    }
+
+    /// The answer if the speeds were these and the fields the same.
+    pub fn solve_with(&self, method: Method, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+        let (settings, fields) = (self.settings, self.fields.sample());
+        match method {
+            Method::Reported => observed::reported(self.group),
+            Method::FixedSpeed => {
+                observed::fixed_speed(self.group, speeds, settings.calibration_speed)
+            }
+            Method::MeasuredSpeed => {
+                observed::measured_speed(self.group, self.model, self.calibration_speed)
+            }
+            Method::Moments => {
+                moments::infer(moments::of_fields(fields)?, speeds, settings.correlation)
+            }
+            Method::Lognormal | Method::MonteCarlo => {
+                self.solve_from_law(method, &self.field_law?, speeds)
+            }
+            Method::Deconvolved => deconvolved::infer(fields, speeds, settings.correlation),
+        }
+    }
+
+    pub fn solve_from_law(
+        &self,
+        method: Method,
+        field_law: &FieldLaw,
+        speeds: &SpeedTable,
+    ) -> Result<Answer, NoAnswer> {
+        let joint = JointLaw::new(field_law, speeds, self.settings.correlation)?;
+        Ok(match method {
+            Method::MonteCarlo => monte_carlo::infer(&joint, speeds, self.draws),
+            _ => lognormal::infer(&joint),
+        })
+    }
+
+    pub fn strokes(&self) -> u64 {
+        self.fields.sample().count()
+    }
+
+    /// The share of strokes whose fields come from taking the network as right on average.
+    pub fn self_calibrated_share(&self) -> f64 {
+        match self.settings.calibration_speed {
+            Some(_) => 0.0,
+            None => self.group.current_only_strokes() as f64 / self.strokes() as f64,
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! A cubic spline for the logarithm of the currents' density, fitted through the blur.
+//!
+//! The fit maximises the Poisson likelihood of the counts less `λ/2` times the sum of the squared
+//! third differences of the coefficients. A parabola costs nothing, so where the data are thin the
+//! fit leans on a log-normal. Fisher scoring finds the coefficients, and Schall's update `λ`.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::blur::Blur;
+
+const ORDER: usize = 4;
+const MOST_STEPS: usize = 60;
+const REFIT_STEPS: usize = 2;
+const FIRST_SMOOTHING: f64 = 10.0;
+const SMOOTHING: std::ops::RangeInclusive<f64> = 0.5..=1e9;
+
+/// Every bin expects at least this count, so that a lone stroke cannot bend the fit.
+const BACKGROUND: f64 = 0.01;
+
+pub struct Spline {
+    /// For each cell, its first coefficient and the weights of that and the next three.
+    basis: Vec<(usize, [f64; ORDER])>,
+    /// Where each coefficient has most weight.
+    peaks: Vec<f64>,
+    /// Takes the coefficients to their third differences.
+    differences: DMatrix<f64>,
+    penalty: DMatrix<f64>,
+}
+
+pub struct Fit {
+    coefficients: DVector<f64>,
+    smoothing: f64,
+    /// The strokes in each cell, seen or not.
+    pub masses: Vec<f64>,
+    /// The largest gap between the fitted and the observed distribution function.
+    pub misfit: f64,
+    expected: Vec<f64>,
+    deviance: f64,
+}
+
+impl Spline {
+    /// Beyond `low` and `high`, where the fields say little, the spline goes on in a straight line.
+    pub fn new(blur: &Blur, (low, high): (f64, f64), segments: usize) -> Self {
+        let length = (high - low) / segments as f64;
+        let basis = (0..blur.cells).map(|cell| {
+            let position = (blur.start + (cell as f64 + 0.5) * blur.step - low) / length;
+            let segment = (position.max(0.0) as usize).min(segments - 1);
+            (segment, weights(position - segment as f64))
+        });
+        let count = segments + ORDER - 1;
+        let differences = DMatrix::from_fn(count - 3, count, |row, column| {
+            *[-1.0, 3.0, -3.0, 1.0].get(column.wrapping_sub(row)).unwrap_or(&0.0)
+        });
+        Self {
+            basis: basis.collect(),
+            peaks: (0..count).map(|index| low + (index as f64 - 1.0) * length).collect(),
+            penalty: differences.tr_mul(&differences),
+            differences,
+        }
+    }
+
+    /// `guess` gives a first value for the strokes in the cell at some `ln E`.
+    pub fn fit(&self, blur: &Blur, counts: &[f64], guess: impl Fn(f64) -> f64) -> Option<Fit> {
+        let start =
+            DVector::from_iterator(self.peaks.len(), self.peaks.iter().map(|&at| guess(at).ln()));
+        let mut fit = self.evaluate(blur, counts, start, FIRST_SMOOTHING);
+        for _ in 0..MOST_STEPS {
+            let (information, gradient) = self.linearise(blur, counts, &fit);
+            let factor = (information + &self.penalty * fit.smoothing).cholesky()?;
+            let direction = factor.solve(&gradient);
+            let gain = direction.dot(&gradient);
+            fit = self.advance(blur, counts, fit, direction);
+            if gain > 100.0 {
+                continue;
+            }
+            // The penalty's share of the information is what the data do not determine.
+            let spread = factor.l_dirty().solve_lower_triangular(&self.differences.transpose())?;
+            let fixed = fit.smoothing * spread.norm_squared();
+            let bends = (self.differences.nrows() as f64 - fixed).max(1e-6);
+            let spare_bins = (counts.len() as f64 - bends - 3.0).max(1.0);
+            let dispersion = (fit.deviance / spare_bins).max(1.0);
+            let smoothing = (dispersion * bends / self.roughness(&fit).max(1e-300))
+                .clamp(*SMOOTHING.start(), *SMOOTHING.end());
+            let is_steady = bends < 0.3 || (smoothing / fit.smoothing).ln().abs() < 0.1;
+            if gain < 0.1 * dispersion && is_steady {
+                break;
+            }
+            fit.smoothing = smoothing;
+        }
+        fit.deviance.is_finite().then_some(fit)
+    }
+
+    /// The fit to counts near those of `original`, at its smoothness.
+    pub fn refit(&self, blur: &Blur, counts: &[f64], original: &Fit) -> Fit {
+        let mut fit =
+            self.evaluate(blur, counts, original.coefficients.clone(), original.smoothing);
+        for _ in 0..REFIT_STEPS {
+            let (information, gradient) = self.linearise(blur, counts, &fit);
+            let Some(factor) = (information + &self.penalty * fit.smoothing).cholesky() else {
+                break;
+            };
+            fit = self.advance(blur, counts, fit, factor.solve(&gradient));
+        }
+        fit
+    }
+
+    fn evaluate(
+        &self,
+        blur: &Blur,
+        counts: &[f64],
+        coefficients: DVector<f64>,
+        smoothing: f64,
+    ) -> Fit {
+        let mass = |(first, weights): &(usize, [f64; ORDER])| {
+            let terms = weights.iter().zip(&coefficients.as_slice()[*first..]);
+            terms
+                .map(|(weight, coefficient)| weight * coefficient)
+                .sum::<f64>()
+                .clamp(-200.0, 200.0)
+                .exp()
+        };
+        let masses: Vec<f64> = self.basis.iter().map(mass).collect();
+        let expected: Vec<f64> = (0..counts.len())
+            .map(|bin| BACKGROUND + blur.sources(bin, &masses).map(|(_, part)| part).sum::<f64>())
+            .collect();
+        let (mut deviance, mut excess, mut largest_excess) = (0.0, 0.0, 0f64);
+        for (&count, &expected) in counts.iter().zip(&expected) {
+            let surprise = if count > 0.0 { count * (count / expected).ln() } else { 0.0 };
+            deviance += 2.0 * (surprise - count + expected);
+            excess += count - expected;
+            largest_excess = largest_excess.max(excess.abs());
+        }
+        let misfit = largest_excess / counts.iter().sum::<f64>();
+        Fit { coefficients, smoothing, masses, misfit, expected, deviance }
+    }
+
+    fn roughness(&self, fit: &Fit) -> f64 {
+        (&self.differences * &fit.coefficients).norm_squared()
+    }
+
+    /// Fisher's information (its lower triangle) and the gradient of the penalised likelihood.
+    fn linearise(&self, blur: &Blur, counts: &[f64], fit: &Fit) -> (DMatrix<f64>, DVector<f64>) {
+        let size = self.peaks.len();
+        let mut information = vec![0.0; size * size];
+        let mut gradient = &self.penalty * &fit.coefficients * -fit.smoothing;
+        let mut slopes = vec![0.0; size];
+        for (bin, (count, expected)) in counts.iter().zip(&fit.expected).enumerate() {
+            let reach = blur.reach(bin);
+            let band = self.basis[reach.start].0..self.basis[reach.end - 1].0 + ORDER;
+            slopes[band.clone()].fill(0.0);
+            for (cell, part) in blur.sources(bin, &fit.masses) {
+                let (first, weights) = &self.basis[cell];
+                let slopes = slopes[*first..*first + ORDER].iter_mut();
+                slopes.zip(weights).for_each(|(slope, weight)| *slope += part * weight);
+            }
+            for column in band.clone() {
+                let scaled = slopes[column] / expected;
+                gradient[column] += scaled * (count - expected);
+                let entries = information[column * size..][column..band.end].iter_mut();
+                entries.zip(&slopes[column..]).for_each(|(entry, slope)| *entry += scaled * slope);
+            }
+        }
+        (DMatrix::from_vec(size, size, information), gradient)
+    }
+
+    /// Goes as far in `direction` as improves the fit.
+    fn advance(&self, blur: &Blur, counts: &[f64], fit: Fit, mut direction: DVector<f64>) -> Fit {
+        let cost = |fit: &Fit| fit.deviance + fit.smoothing * self.roughness(fit);
+        let before = cost(&fit);
+        for _ in 0..20 {
+            let next = self.evaluate(blur, counts, &fit.coefficients + &direction, fit.smoothing);
+            if cost(&next) <= before {
+                return next;
+            }
+            direction *= 0.5;
+        }
+        fit
+    }
+}
+
+/// The four cubic B-splines at a place from 0 to 1 in a segment, and their tangents outside it.
+fn weights(place: f64) -> [f64; ORDER] {
+    let t = place.clamp(0.0, 1.0);
+    let outer = |t: f64| (t.powi(3) / 6.0, t * t / 2.0);
+    let inner = |t: f64| (2.0 / 3.0 - t * t + t.powi(3) / 2.0, 1.5 * t * t - 2.0 * t);
+    let rising = |(value, slope): (f64, f64)| value + (place - t) * slope;
+    let falling = |(value, slope): (f64, f64)| value - (place - t) * slope;
+    [falling(outer(1.0 - t)), rising(inner(t)), falling(inner(1.0 - t)), rising(outer(t))]
+}

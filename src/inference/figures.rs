@@ -1,0 +1,94 @@
+//! The figures that describe a distribution of currents.
+
+use std::sync::Arc;
+
+use super::published::PROTECTION_LEVELS;
+
+/// One number about a distribution. Currents are in A.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Figure {
+    Mean,
+    Sd,
+    GeometricMean,
+    SigmaLn,
+    SigmaLog10,
+    /// The current with this share of strokes below it.
+    Quantile(f64),
+    /// The share of strokes above this current.
+    Above(f64),
+    /// The share of strokes between the limits of the protection level with this index.
+    Inside(usize),
+}
+
+impl Figure {
+    pub const MEDIAN: Self = Self::Quantile(0.5);
+    pub const Q95: Self = Self::Quantile(0.95);
+    pub const Q99: Self = Self::Quantile(0.99);
+
+    /// The figures whose errors a report breaks down.
+    pub const HEADLINE: [Self; 3] = [Self::Mean, Self::MEDIAN, Self::Q95];
+
+    /// A report's figures, in the order of its columns.
+    pub fn of_report(thresholds: &[f64]) -> Arc<[Self]> {
+        [Self::Mean, Self::Sd, Self::GeometricMean, Self::SigmaLn, Self::SigmaLog10]
+            .into_iter()
+            .chain([0.01, 0.05, 0.5, 0.95, 0.99].map(Self::Quantile))
+            .chain(thresholds.iter().copied().map(Self::Above))
+            .chain((0..PROTECTION_LEVELS.len()).map(Self::Inside))
+            .collect()
+    }
+
+    pub fn is_share(self) -> bool {
+        matches!(self, Self::Above(_) | Self::Inside(_))
+    }
+
+    pub fn is_current(self) -> bool {
+        matches!(self, Self::Mean | Self::Sd | Self::GeometricMean | Self::Quantile(_))
+    }
+}
+
+/// The currents of an exceedance curve, in A: round values from 1 to 1,000 kA, about 12 % apart.
+pub const CURVE_CURRENTS: [f64; 64] = {
+    const DECADE: [u32; 21] = [
+        100, 110, 120, 135, 150, 160, 180, 200, 225, 250, 275, 300, 350, 400, 450, 500, 550, 600,
+        700, 800, 900,
+    ];
+    let mut currents = [0.0; 64];
+    let mut index = 0;
+    while index < currents.len() {
+        let power = 10u32.pow(1 + (index / DECADE.len()) as u32);
+        currents[index] = (DECADE[index % DECADE.len()] * power) as f64;
+        index += 1;
+    }
+    currents
+};
+
+/// A value, or none, for each of a list of figures.
+#[derive(Debug, Clone)]
+pub struct Figures {
+    list: Arc<[Figure]>,
+    /// A missing value is kept as NaN, at half the size of an option, and never given out.
+    values: Box<[f64]>,
+}
+
+impl Figures {
+    pub fn new(list: &Arc<[Figure]>, mut value: impl FnMut(Figure) -> Option<f64>) -> Self {
+        let values = list.iter().map(|&figure| value(figure).unwrap_or(f64::NAN)).collect();
+        Self { list: list.clone(), values }
+    }
+
+    pub fn get(&self, figure: Figure) -> Option<f64> {
+        self.at(self.list.iter().position(|&listed| listed == figure)?)
+    }
+
+    /// The value at this place in the list.
+    pub fn at(&self, index: usize) -> Option<f64> {
+        Some(self.values[index]).filter(|value| value.is_finite())
+    }
+
+    /// The exponent `b` with which the IEEE form `1 / (1 + (I / median)^b)` meets the 95 % point.
+    pub fn ieee_exponent(&self) -> Option<f64> {
+        let ratio = self.get(Figure::Q95)? / self.get(Figure::MEDIAN)?;
+        Some(19f64.ln() / ratio.ln()).filter(|exponent| exponent.is_finite())
+    }
+}

@@ -1,0 +1,254 @@
+//! 95 % intervals, by Monte Carlo over the sampling error, the speeds and the calibration.
+//!
+//! Each source of error either multiplies every current by one factor or changes the spread. The
+//! method is run again at a few sizes of each change of spread, and a replicate interpolates.
+
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::case::Case;
+use super::distribution::Distribution;
+use super::estimate::{Curve, ErrorSource, Intervals};
+use super::figures::{CURVE_CURRENTS, Figure, Figures};
+use super::method::Method;
+use super::numerics::{interpolate, normal_score};
+use super::observed::Observed;
+use super::sampling_error::{AtNodes, NODES, SamplingError, Scale, fill_gaps, on_scale, sd_ratio};
+use super::settings::Settings;
+use super::speed_table::SpeedTable;
+
+pub const REPLICATES: usize = 4_000;
+
+/// A share's response to a common factor is tabulated at this many factors.
+const FACTORS: usize = 33;
+
+/// No law within 0.05c–c has a larger standard deviation of `ln v`.
+const WIDEST_SPEEDS: f64 = 1.5;
+
+/// One possible truth. Positions are fractional indices into [`NODES`].
+struct Replicate {
+    sampling_position: f64,
+    sampling_level_score: f64,
+    speed_position: f64,
+    /// The logarithm of the true mean of `g(v)` over the assumed one.
+    ln_mean_speed: f64,
+    ln_calibration: f64,
+}
+
+/// The replicates, which all groups share.
+pub struct Replicates {
+    replicates: Vec<Replicate>,
+    /// The speeds at each node of their scatter's error, unless they are taken as exact.
+    rescattered: Option<AtNodes<SpeedTable>>,
+    has_calibration_error: bool,
+}
+
+impl Replicates {
+    pub fn new(settings: &Settings, speeds: &SpeedTable) -> Self {
+        // A Latin hypercube: each error takes every one of these scores once.
+        let mut rng = ChaCha8Rng::seed_from_u64(settings.seed);
+        rng.set_stream(u64::MAX);
+        let [sampling, level, scatter, mean, calibration] = std::array::from_fn(|_| {
+            let share = |rank: usize| (rank as f64 + 0.5) / REPLICATES as f64;
+            let mut scores: Vec<f64> = (0..REPLICATES).map(share).map(normal_score).collect();
+            scores.shuffle(&mut rng);
+            scores
+        });
+
+        // The true σ and mean of ln g, given n speeds: σ² follows (n − 1) s² / χ², and the mean is
+        // normal with the variance σ² / n.
+        let sigma = speeds.ln_factor.sd;
+        let count = settings.speeds_measured().map(|count| count as f64);
+        let ratios = count.map(|count| {
+            NODES.map(|score| sd_ratio(count - 1.0, score).min(WIDEST_SPEEDS / sigma))
+        });
+        let replicate = |index: usize| {
+            let speed_position = scatter[index] - NODES[0];
+            let ln_mean_speed = count.zip(ratios).map_or(0.0, |(count, ratios)| {
+                let true_sigma = sigma * interpolate(&ratios, speed_position);
+                mean[index] * true_sigma / count.sqrt() + 0.5 * (true_sigma.powi(2) - sigma.powi(2))
+            });
+            Replicate {
+                sampling_position: sampling[index] - NODES[0],
+                sampling_level_score: level[index],
+                speed_position,
+                ln_mean_speed,
+                ln_calibration: calibration[index] * settings.calibration_error.unwrap_or(0.0),
+            }
+        };
+        Self {
+            replicates: (0..REPLICATES).map(replicate).collect(),
+            rescattered: ratios.map(|ratios| ratios.map(|ratio| speeds.rescattered(ratio))),
+            has_calibration_error: settings.calibration_error.is_some(),
+        }
+    }
+
+    pub fn for_currents<'a>(
+        &'a self,
+        case: &Case,
+        method: Method,
+        result: &'a Distribution,
+    ) -> Option<Uncertainty<'a>> {
+        // Where the fields were made with the mean speed, its error cancels on the way back.
+        let self_calibrated = case.self_calibrated_share();
+        let speed_power = match method {
+            Method::Reported => 0.0,
+            Method::MeasuredSpeed => self_calibrated,
+            _ => self_calibrated - 1.0,
+        };
+        let rescattered = match &self.rescattered {
+            Some(tables) if method.removes_scatter() => {
+                Some(fill_gaps(result, |node| case.solve_with(method, &tables[node]))?)
+            }
+            _ => None,
+        };
+        let resolution = match (method, result) {
+            (_, Distribution::Observed(observed)) => 0.5 / observed.sample().count() as f64,
+            (Method::Deconvolved, _) => 0.05 / case.strokes() as f64,
+            (Method::MonteCarlo, _) => 0.5 / case.settings.draws as f64,
+            _ => 1e-12,
+        };
+        let sampling = SamplingError::of(case, method, result)?;
+        let scale = Scale { resolution };
+        Some(Uncertainty { replicates: self, result, sampling, rescattered, speed_power, scale })
+    }
+
+    pub fn for_fields(&self, case: &Case, figures: &Arc<[Figure]>) -> Option<Intervals> {
+        let result = &Distribution::Observed(Observed::new(case.fields.sample().clone()));
+        let uncertainty = Uncertainty {
+            replicates: self,
+            result,
+            sampling: SamplingError::of_sample(&case.fields)?,
+            rescattered: None,
+            speed_power: case.self_calibrated_share(),
+            scale: Scale { resolution: 0.5 / case.strokes() as f64 },
+        };
+        Some(uncertainty.intervals(figures))
+    }
+}
+
+/// All that is uncertain about one result.
+pub struct Uncertainty<'a> {
+    replicates: &'a Replicates,
+    result: &'a Distribution,
+    sampling: SamplingError<'a>,
+    rescattered: Option<Box<AtNodes<Distribution>>>,
+    /// The result is proportional to this power of the mean speed.
+    speed_power: f64,
+    scale: Scale,
+}
+
+/// The replicates under some of the sources of error.
+struct Trial<'a> {
+    sources: &'a [ErrorSource],
+    /// The logarithm of each replicate's common factor, and the largest in size.
+    ln_factors: Vec<f64>,
+    reach: f64,
+}
+
+impl Uncertainty<'_> {
+    pub fn intervals(&self, figures: &Arc<[Figure]>) -> Intervals {
+        let trial = self.trial(&ErrorSource::ALL);
+        let limits: Vec<_> = figures.iter().map(|&figure| self.limits(figure, &trial)).collect();
+        let side = |side: usize| {
+            let mut limits = limits.iter();
+            Figures::new(figures, |figure| {
+                let limit = (*limits.next()?)?[side];
+                self.is_bounded(figure)[side].then_some(limit)
+            })
+        };
+        let headline: Arc<[Figure]> =
+            Figure::HEADLINE.into_iter().filter(|figure| figures.contains(figure)).collect();
+        let margins = ErrorSource::ALL.map(|source| {
+            let sources = [source];
+            let trial = self.is_counted(source).then(|| self.trial(&sources));
+            Figures::new(&headline, |figure| {
+                let [low, high] = self.limits(figure, trial.as_ref()?)?;
+                let is_known =
+                    source != ErrorSource::Sampling || self.is_bounded(figure) == [true; 2];
+                // A source that cancels leaves only rounding.
+                is_known.then_some(if high - low > 1e-9 * high { 0.5 * (high - low) } else { 0.0 })
+            })
+        });
+        Intervals { low: side(0), high: side(1), margins }
+    }
+
+    /// The lower and upper limits of the exceedance curve, point by point.
+    pub fn band(&self) -> Option<[Curve; 2]> {
+        let trial = self.trial(&ErrorSource::ALL);
+        let limits = CURVE_CURRENTS.map(|current| self.limits(Figure::Above(current), &trial));
+        let side = |side: usize| Curve::new(limits.iter().map(|limits| Some((*limits)?[side])));
+        Some([side(0)?, side(1)?])
+    }
+
+    fn is_counted(&self, source: ErrorSource) -> bool {
+        match source {
+            ErrorSource::Sampling => true,
+            ErrorSource::Speed => self.replicates.rescattered.is_some(),
+            ErrorSource::Calibration => self.replicates.has_calibration_error,
+        }
+    }
+
+    fn is_bounded(&self, figure: Figure) -> [bool; 2] {
+        match self.result {
+            Distribution::Observed(observed) => observed.bounds(figure).into(),
+            _ => [true; 2],
+        }
+    }
+
+    fn trial<'a>(&self, sources: &'a [ErrorSource]) -> Trial<'a> {
+        let part = |replicate: &Replicate, source: &ErrorSource| match (source, &self.sampling) {
+            (ErrorSource::Sampling, SamplingError::Refitted { level, .. }) => {
+                replicate.sampling_level_score * interpolate(level, replicate.sampling_position)
+            }
+            (ErrorSource::Sampling, _) => 0.0,
+            (ErrorSource::Speed, _) => self.speed_power * replicate.ln_mean_speed,
+            (ErrorSource::Calibration, _) => replicate.ln_calibration,
+        };
+        let total = |replicate| sources.iter().map(|source| part(replicate, source)).sum();
+        let ln_factors: Vec<f64> = self.replicates.replicates.iter().map(total).collect();
+        let reach = ln_factors.iter().fold(0f64, |reach, ln| reach.max(ln.abs())).min(10.0);
+        Trial { sources, ln_factors, reach }
+    }
+
+    fn limits(&self, figure: Figure, trial: &Trial) -> Option<[f64; 2]> {
+        let value = self.result.figure(figure).filter(|value| value.is_finite())?;
+        let centre = self.scale.to(figure, value);
+        let by_sampling = match trial.sources.contains(&ErrorSource::Sampling) {
+            true => self.sampling.limits(figure, value, self.scale)?,
+            false => [centre; NODES.len()],
+        };
+        let by_scatter = match &self.rescattered {
+            Some(refits) if trial.sources.contains(&ErrorSource::Speed) => {
+                on_scale(refits, figure, self.scale)?
+            }
+            _ => [centre; NODES.len()],
+        };
+        let (middle, step) = ((FACTORS / 2) as f64, trial.reach.max(1e-15) / (FACTORS / 2) as f64);
+        let by_factor: [f64; FACTORS] = std::array::from_fn(|index| {
+            let ln_factor = (index as f64 - middle) * step;
+            match self.result.share_if_scaled(figure, ln_factor.exp()) {
+                Some(share) => self.scale.to(figure, share),
+                None if figure.is_current() => centre + ln_factor,
+                None => centre,
+            }
+        });
+
+        let combine = |(replicate, ln_factor): (&Replicate, &f64)| {
+            interpolate(&by_sampling, replicate.sampling_position)
+                + interpolate(&by_scatter, replicate.speed_position)
+                + interpolate(&by_factor, middle + ln_factor / step)
+                - 2.0 * centre
+        };
+        let pairs = self.replicates.replicates.iter().zip(&trial.ln_factors);
+        let mut outcomes: Vec<f64> = pairs.map(combine).collect();
+        let mut at_rank = |rank: usize| {
+            self.scale.from(figure, *outcomes.select_nth_unstable_by(rank, f64::total_cmp).1)
+        };
+        let tail = REPLICATES / 40;
+        Some([at_rank(tail).min(value), at_rank(REPLICATES - 1 - tail).max(value)])
+    }
+}

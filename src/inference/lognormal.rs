@@ -1,0 +1,132 @@
+//! The method `lognormal`, and the joint law of field and speed that `monte-carlo` draws from.
+
+use super::distribution::Distribution;
+use super::method::{Answer, NoAnswer};
+use super::numerics::{normal_above, root};
+use super::observed::Observed;
+use super::settings::Correlation;
+use super::speed_table::{SpeedTable, Spread};
+use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::summary::Sample;
+
+/// A log-normal law fitted to the fields at 100 km, with its sampling error.
+#[derive(Debug, Clone, Copy)]
+pub struct FieldLaw {
+    /// Of `ln E`, with `E` in V/m.
+    pub ln: Spread,
+    /// The fit used no field below this.
+    pub floor: f64,
+    pub strokes: u64,
+    /// The degrees of freedom of a χ² law that scatters as the fitted variance does.
+    pub freedom: f64,
+    /// How far the fitted mean moves with the fitted standard deviation.
+    pub mean_per_sd: f64,
+    /// The standard error of the mean at a given standard deviation.
+    pub mean_error: f64,
+}
+
+impl FieldLaw {
+    pub fn fit(fields: &Sample) -> Result<Self, NoAnswer> {
+        let ln = Spread { mean: fields.ln_mean(), sd: fields.ln_sd().ok_or(NoAnswer::OneStroke)? };
+        let strokes = fields.count();
+        let (freedom, mean_error) = ((strokes - 1) as f64, ln.sd / (strokes as f64).sqrt());
+        Ok(Self { ln, floor: 0.0, strokes, freedom, mean_per_sd: 0.0, mean_error })
+    }
+
+    /// The law that fits best if its standard deviation is `ratio` times as large.
+    pub fn widened(&self, ratio: f64) -> Self {
+        let sd = self.ln.sd * ratio;
+        Self {
+            ln: Spread { mean: self.ln.mean + self.mean_per_sd * (sd - self.ln.sd), sd },
+            ..*self
+        }
+    }
+
+    pub fn share_above(&self, field: f64) -> f64 {
+        normal_above((field.ln() - self.ln.mean) / self.ln.sd)
+    }
+
+    /// Kolmogorov's distance between the law and the fields that it was fitted to.
+    pub fn distance_to(&self, fields: &Observed) -> Option<f64> {
+        let seen = Some(self.share_above(self.floor)).filter(|_| self.ln.sd > 0.0)?;
+        fields.distance_to(self.floor, |field| 1.0 - self.share_above(field) / seen)
+    }
+}
+
+/// How a stroke's field follows from its speed's score `Z` and an independent normal score `W`:
+///
+/// `ln(K E) = centre + with_score Z + with_factor (ln g − mean ln g) + residual W`.
+///
+/// The Gaussian copula joins the speed to the current when `with_factor` is 1, and to the field
+/// when it is 0. Either way `ln E` has the fitted mean and variance.
+#[derive(Debug, Clone, Copy)]
+pub struct JointLaw {
+    pub centre: f64,
+    pub with_score: f64,
+    pub with_factor: f64,
+    pub residual: f64,
+    /// Of `ln I`, with `I` in A.
+    pub ln_current: Spread,
+}
+
+impl JointLaw {
+    pub fn new(field: &FieldLaw, speeds: &SpeedTable, rho: Correlation) -> Result<Self, NoAnswer> {
+        let centre = field.ln.mean + far_field_constant(REFERENCE_DISTANCE).ln();
+        let (field_variance, factor_variance) = (field.ln.sd.powi(2), speeds.ln_factor.sd.powi(2));
+        let slope = speeds.ln_factor_slope;
+        let (with_score, with_factor, joined_variance, current_variance) = match rho {
+            Correlation::CurrentSpeed(rho) => {
+                let excess = field_variance - factor_variance;
+                if excess < 0.0 {
+                    return Err(NoAnswer::ScatterTooLarge);
+                }
+                let variance = |covariance: f64| excess - 2.0 * covariance * slope;
+                // At either end the current is a function of the speed alone.
+                let reach = (slope * slope + excess).sqrt();
+                let covariance =
+                    covariance_for(rho, speeds, (-slope - reach, reach - slope), variance)?;
+                (covariance, 1.0, variance(covariance), variance(covariance))
+            }
+            Correlation::FieldSpeed(rho) => {
+                let ends = (-field.ln.sd, field.ln.sd);
+                let covariance = covariance_for(rho, speeds, ends, |_| field_variance)?;
+                let variance = field_variance + factor_variance - 2.0 * covariance * slope;
+                (covariance, 0.0, field_variance, variance)
+            }
+        };
+        Ok(Self {
+            centre,
+            with_score,
+            with_factor,
+            residual: (joined_variance - with_score * with_score).max(0.0).sqrt(),
+            ln_current: Spread {
+                mean: centre - speeds.ln_factor.mean,
+                sd: current_variance.max(0.0).sqrt(),
+            },
+        })
+    }
+}
+
+/// The covariance of a logarithm with the speed's score at which the plain values have the Pearson
+/// correlation `rho`. The logarithm's `variance` may depend on that covariance.
+fn covariance_for(
+    rho: f64,
+    speeds: &SpeedTable,
+    (low, high): (f64, f64),
+    variance: impl Fn(f64) -> f64,
+) -> Result<f64, NoAnswer> {
+    if rho == 0.0 {
+        return Ok(0.0);
+    }
+    if speeds.is_fixed() || variance(0.0) <= 0.0 {
+        return Err(NoAnswer::ImpossibleCorrelation);
+    }
+    let excess =
+        |covariance| speeds.correlation_with_lognormal(covariance, variance(covariance)) - rho;
+    root(low, high, excess).ok_or(NoAnswer::ImpossibleCorrelation)
+}
+
+/// With uncorrelated current and speed, `σ²(ln I) = σ²(ln E) − σ²(ln g)`.
+pub fn infer(law: &JointLaw) -> Answer {
+    Distribution::LogNormal(law.ln_current).into()
+}

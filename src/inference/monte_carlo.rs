@@ -1,0 +1,97 @@
+//! The method `monte-carlo`: seeded pairs of a field and a speed, each inverted.
+//!
+//! The currents go into a histogram of whole counts, so memory does not grow with the draws and
+//! the result does not depend on the order in which threads finish.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::distribution::{Cells, Distribution};
+use super::figures::Figure;
+use super::lognormal::JointLaw;
+use super::method::Answer;
+use super::speed_table::SpeedTable;
+
+const BLOCK: u64 = 1 << 17;
+/// Blocks that are drawn once and kept for every group: a million draws, in 8 MiB.
+const KEPT_BLOCKS: usize = 8;
+
+/// The histogram spans this many σ either way, so a cell is 0.004 σ wide.
+const REACH: f64 = 8.0;
+const CELLS: usize = 4096;
+
+/// Pairs of independent normal scores. Each block is one ChaCha8 stream of the seed.
+///
+/// All groups use the same pairs, so a group's row does not depend on which others there are,
+/// and a difference between groups is not the draws' doing.
+pub struct Draws {
+    seed: u64,
+    count: u64,
+    kept: [OnceLock<Vec<[f32; 2]>>; KEPT_BLOCKS],
+}
+
+impl Draws {
+    pub fn new(seed: u64, count: u64) -> Self {
+        Self { seed, count, kept: Default::default() }
+    }
+
+    fn block(&self, index: u64) -> Cow<'_, [[f32; 2]]> {
+        let draw = || {
+            let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+            rng.set_stream(index);
+            let pairs = 0..BLOCK.min(self.count - index * BLOCK);
+            pairs.map(|_| [rng.sample(StandardNormal), rng.sample(StandardNormal)]).collect()
+        };
+        match self.kept.get(index as usize) {
+            Some(kept) => Cow::Borrowed(kept.get_or_init(draw)),
+            None => Cow::Owned(draw()),
+        }
+    }
+}
+
+pub fn infer(law: &JointLaw, speeds: &SpeedTable, draws: &Draws) -> Answer {
+    let width = (2.0 * REACH * law.ln_current.sd / CELLS as f64).max(1e-12);
+    let start = law.ln_current.mean - 0.5 * CELLS as f64 * width;
+    let offset = law.centre - law.with_factor * speeds.ln_factor.mean;
+    let per_width = width.recip();
+    let count_block = |index: u64| {
+        let mut counts = vec![0u32; CELLS];
+        for pair in draws.block(index).iter() {
+            let [speed_score, other_score] = pair.map(f64::from);
+            let ln_factor = speeds.ln_factor_at(speed_score);
+            let ln_field = offset
+                + law.with_score * speed_score
+                + law.with_factor * ln_factor
+                + law.residual * other_score;
+            let ln_current = ln_field - ln_factor;
+            counts[(((ln_current - start) * per_width) as i32).clamp(0, CELLS as i32 - 1)
+                as usize] += 1;
+        }
+        counts
+    };
+    let add = |mut counts: Vec<u32>, more: Vec<u32>| {
+        counts.iter_mut().zip(more).for_each(|(count, more)| *count += more);
+        counts
+    };
+    let blocks = (0..draws.count.div_ceil(BLOCK)).into_par_iter();
+    let counts = blocks.map(count_block).reduce_with(add).unwrap_or_default();
+    let weights: Vec<f64> = counts.into_iter().map(f64::from).collect();
+    Distribution::Cells(Cells::new(start, width, &weights)).into()
+}
+
+/// The standard error, in A, that the finite number of draws leaves in the mean or a quantile.
+pub fn standard_error(result: &Distribution, figure: Figure, draws: u64) -> Option<f64> {
+    let Figure::Quantile(share) = figure else {
+        return Some(result.figure(Figure::Sd)? / (draws as f64).sqrt());
+    };
+    // The slope is taken over a span that holds enough draws to be steady.
+    let share_error = (share * (1.0 - share) / draws as f64).sqrt();
+    let span = share_error.max(0.1 * share.min(1.0 - share));
+    let at = |share: f64| result.figure(Figure::Quantile(share));
+    Some(share_error * (at(share + span)? - at(share - span)?) / (2.0 * span))
+}

@@ -1,0 +1,222 @@
+//! How each method's figures would vary over archives of the same size.
+
+use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
+
+use super::case::Case;
+use super::deconvolved;
+use super::distribution::Distribution;
+use super::figures::Figure;
+use super::method::{Answer, Method, NoAnswer};
+use super::moments;
+use super::numerics::{normal_below, normal_score, sample_moments};
+use super::observed::{Observed, variance_freedom};
+use super::speed_table::Spread;
+
+/// An error is tabulated at these normal scores, and interpolated between them.
+pub const NODES: [f64; 7] = [-3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0];
+
+/// Something at each of the [`NODES`].
+pub type AtNodes<T> = [T; NODES.len()];
+
+/// With more degrees of freedom than this, the approximations below are good to 0.1 %.
+const MANY: f64 = 500.0;
+
+/// The true standard deviation over an estimate with this `freedom`, at a normal score.
+pub fn sd_ratio(freedom: f64, score: f64) -> f64 {
+    let mean_square = match ChiSquared::new(freedom) {
+        Ok(law) if freedom < MANY => law.inverse_cdf(normal_below(-score)) / freedom,
+        // Wilson and Hilferty's cube root.
+        _ => (1.0 - 2.0 / (9.0 * freedom) - score * (2.0 / (9.0 * freedom)).sqrt()).powi(3),
+    };
+    mean_square.max(1e-12).sqrt().recip()
+}
+
+/// Student's t at a normal score.
+fn student(freedom: f64, score: f64) -> f64 {
+    match StudentsT::new(0.0, 1.0, freedom) {
+        Ok(law) if freedom < MANY && score != 0.0 => law.inverse_cdf(normal_below(score)),
+        _ => score * (1.0 + (score * score + 1.0) / (4.0 * freedom)),
+    }
+}
+
+/// Wilson's confidence limit for a share of `count` strokes, at a normal score.
+fn wilson(share: f64, count: f64, score: f64) -> f64 {
+    let weight = score * score / count;
+    let reach = score * (share * (1.0 - share) / count + weight / (4.0 * count)).sqrt();
+    ((share + 0.5 * weight + reach) / (1.0 + weight)).clamp(0.0, 1.0)
+}
+
+/// The scale on which a figure's errors add: the normal score of a share, else the logarithm.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    /// A share cannot be told from 0 or 1 when it is nearer than this.
+    pub resolution: f64,
+}
+
+impl Scale {
+    /// Stands in for a spread of zero, which has no logarithm.
+    const NOTHING: f64 = 1e-9;
+
+    pub fn to(self, figure: Figure, value: f64) -> f64 {
+        if figure.is_share() {
+            normal_score(value.clamp(self.resolution, 1.0 - self.resolution))
+        } else {
+            value.max(Self::NOTHING).ln()
+        }
+    }
+
+    pub fn from(self, figure: Figure, scaled: f64) -> f64 {
+        if !figure.is_share() {
+            return Some(scaled.exp()).filter(|&value| value > 2.0 * Self::NOTHING).unwrap_or(0.0);
+        }
+        match normal_below(scaled) {
+            share if share <= 1.001 * self.resolution => 0.0,
+            share if share >= 1.0 - 1.001 * self.resolution => 1.0,
+            share => share,
+        }
+    }
+}
+
+pub enum SamplingError<'a> {
+    /// Confidence limits from the sample itself.
+    Counted { observed: &'a Observed, student: AtNodes<f64>, sd: AtNodes<f64>, ln_sd: AtNodes<f64> },
+    /// The method run again on fields of another spread. The error in their level is a factor
+    /// common to all currents, whose logarithm has the standard deviation `level`.
+    Refitted { refits: Box<AtNodes<Distribution>>, level: AtNodes<f64> },
+    /// The method run again on resampled counts.
+    Resampled { refits: Vec<Distribution>, strokes: f64 },
+}
+
+impl<'a> SamplingError<'a> {
+    /// `None` for a single stroke.
+    pub fn of_sample(observed: &'a Observed) -> Option<Self> {
+        let sample = observed.sample();
+        let freedom = Some(sample.count() as f64 - 1.0).filter(|&freedom| freedom > 0.0)?;
+        let ratios = |transform| {
+            let freedom = variance_freedom(sample, transform);
+            NODES.map(|score| sd_ratio(freedom, score))
+        };
+        let student = NODES.map(|score| student(freedom, score));
+        Some(Self::Counted { observed, student, sd: ratios(|value| value), ln_sd: ratios(f64::ln) })
+    }
+
+    pub fn of(case: &Case, method: Method, result: &'a Distribution) -> Option<Self> {
+        let (fields, correlation) = (case.fields.sample(), case.settings.correlation);
+        match (method, result) {
+            (_, Distribution::Observed(observed)) => Self::of_sample(observed),
+            (Method::Deconvolved, _) => Some(Self::Resampled {
+                refits: deconvolved::resample(fields, case.speeds, case.settings.seed)?,
+                strokes: fields.count() as f64,
+            }),
+            (Method::Moments, _) => {
+                let field = moments::of_fields(fields).ok()?;
+                let freedom = variance_freedom(fields, |value| value);
+                let ratios = NODES.map(|score| sd_ratio(freedom, score));
+                let refit = |ratio| {
+                    moments::infer(
+                        Spread { sd: field.sd * ratio, ..field },
+                        case.speeds,
+                        correlation,
+                    )
+                };
+                let error = field.relative() / (fields.count() as f64).sqrt();
+                let refits = fill_gaps(result, |node| refit(ratios[node]))?;
+                Some(Self::Refitted { refits, level: ratios.map(|ratio| ratio * error) })
+            }
+            _ => {
+                let law = case.field_law.ok()?;
+                let ratios = NODES.map(|score| sd_ratio(law.freedom, score));
+                let refit = |ratio| case.solve_from_law(method, &law.widened(ratio), case.speeds);
+                let refits = fill_gaps(result, |node| refit(ratios[node]))?;
+                Some(Self::Refitted { refits, level: ratios.map(|ratio| ratio * law.mean_error) })
+            }
+        }
+    }
+
+    /// The confidence limits of a figure whose estimate is `value`, on `scale`.
+    pub fn limits(&self, figure: Figure, value: f64, scale: Scale) -> Option<AtNodes<f64>> {
+        let to_scale = |limit: f64| scale.to(figure, limit);
+        Some(match self {
+            Self::Counted { observed, student, sd, ln_sd } => {
+                let (sample, count) = (observed.sample(), observed.sample().count() as f64);
+                let shifted = |spread: f64| student.map(|t| value.ln() + t * spread / count.sqrt());
+                match figure {
+                    Figure::Mean => shifted(sample.sd()? / value),
+                    Figure::GeometricMean => shifted(sample.ln_sd()?),
+                    Figure::Sd => sd.map(|ratio| to_scale(value * ratio)),
+                    Figure::SigmaLn | Figure::SigmaLog10 => {
+                        ln_sd.map(|ratio| to_scale(value * ratio))
+                    }
+                    Figure::Quantile(share) => {
+                        NODES.map(|score| to_scale(sample.quantile(wilson(share, count, score))))
+                    }
+                    Figure::Above(_) | Figure::Inside(_) => {
+                        NODES.map(|score| to_scale(wilson(value, count, score)))
+                    }
+                }
+            }
+            Self::Refitted { refits, .. } => on_scale(refits, figure, scale)?,
+            Self::Resampled { refits, strokes } => {
+                let scaled = refits.iter().map(|refit| refit.figure(figure).map(to_scale));
+                let (_, error) = sample_moments(&scaled.collect::<Option<Vec<_>>>()?);
+                NODES.map(|score| {
+                    let limit = to_scale(value) + score * error;
+                    // Resampling cannot show the strokes that a tail happens to lack.
+                    let is_sparse = figure.is_share() && value.min(1.0 - value) * strokes < 30.0;
+                    match is_sparse.then(|| to_scale(wilson(value, *strokes, score))) {
+                        Some(counted) if (counted - limit) * score > 0.0 => counted,
+                        _ => limit,
+                    }
+                })
+            }
+        })
+    }
+}
+
+pub fn on_scale(
+    refits: &AtNodes<Distribution>,
+    figure: Figure,
+    scale: Scale,
+) -> Option<AtNodes<f64>> {
+    let mut scaled = [0.0; NODES.len()];
+    for (slot, refit) in scaled.iter_mut().zip(refits) {
+        *slot = scale.to(figure, refit.figure(figure)?);
+    }
+    Some(scaled)
+}
+
+/// A method's answers at the nodes. Where the speeds come to explain all of the fields' scatter,
+/// every current is the mean; where it fails otherwise, the next node inward stands in.
+pub fn fill_gaps(
+    result: &Distribution,
+    solve: impl Fn(usize) -> Result<Answer, NoAnswer>,
+) -> Option<Box<AtNodes<Distribution>>> {
+    const CENTRE: usize = NODES.len() / 2;
+    let no_spread = Spread { mean: result.figure(Figure::Mean)?.ln(), sd: 0.0 };
+    let at_node = |mut node: usize| loop {
+        match solve(node) {
+            Ok(answer) => return Some(answer.distribution),
+            Err(NoAnswer::ScatterTooLarge) => return Some(Distribution::LogNormal(no_spread)),
+            Err(_) if node == CENTRE => return None,
+            Err(_) => node = if node < CENTRE { node + 1 } else { node - 1 },
+        }
+    };
+    (0..NODES.len()).map(at_node).collect::<Option<Box<[_]>>>()?.try_into().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn limits_match_the_statistical_tables() {
+        let near =
+            |found: f64, tabulated: f64| assert!((found / tabulated - 1.0).abs() < 1e-3, "{found}");
+        near(student(16.0, 1.959_964), 2.120);
+        near(student(1_000.0, 1.959_964), 1.9623);
+        near(sd_ratio(16.0, 1.959_964), (16.0 / 6.908f64).sqrt());
+        near(sd_ratio(1.0, 1.959_964), (1.0 / 0.000_982f64).sqrt());
+        near(sd_ratio(1_000.0, -1.959_964), (1_000.0 / 1_089.53f64).sqrt());
+        near(wilson(0.0, 100.0, 1.959_964), 0.036_99);
+    }
+}

@@ -1,0 +1,182 @@
+//! A cut speed distribution and a model's `g(v)`, tabulated against the speed's normal score.
+//!
+//! The score is what a Gaussian copula joins. On an even grid of scores the trapezoid rule is
+//! exact to rounding for smooth laws, so the one table serves for moments and for draws.
+
+use std::sync::LazyLock;
+
+use super::numerics::{interpolate, normal_density, weighted_moments};
+use super::speed::{SpeedDistribution, possible};
+use crate::stroke::PeakFactor;
+
+const REACH: f64 = 8.0;
+const NODES_PER_UNIT: f64 = 16.0;
+const NODES: usize = (2.0 * REACH * NODES_PER_UNIT) as usize + 1;
+
+/// The grid's scores and their weights.
+pub static SCORES: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
+    std::array::from_fn(|node| {
+        let score = node as f64 / NODES_PER_UNIT - REACH;
+        (score, normal_density(score) / NODES_PER_UNIT)
+    })
+});
+
+/// A mean and a standard deviation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Spread {
+    pub mean: f64,
+    pub sd: f64,
+}
+
+impl Spread {
+    fn of(table: &[f64]) -> Self {
+        if table.iter().all(|&value| value == table[0]) {
+            return Self { mean: table[0], sd: 0.0 };
+        }
+        let weights = SCORES.iter().map(|&(_, weight)| weight);
+        let (mean, sd) = weighted_moments(table.iter().copied().zip(weights));
+        Self { mean, sd }
+    }
+
+    /// The coefficient of variation.
+    pub fn relative(self) -> f64 {
+        self.sd / self.mean
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct SpeedTable {
+    speeds: Vec<f64>,
+    ln_factors: Vec<f64>,
+    pub speed: Spread,
+    /// Of `g(v)`.
+    pub factor: Spread,
+    pub ln_factor: Spread,
+    /// The covariance of `ln g(v)` with the score.
+    pub ln_factor_slope: f64,
+    pub factor_at_mean_speed: f64,
+}
+
+impl SpeedTable {
+    pub fn new(distribution: &SpeedDistribution, factor: &PeakFactor) -> Self {
+        let mut speeds: Vec<f64> =
+            SCORES.iter().map(|&(score, _)| distribution.at_score(score)).collect();
+        if let (Some((mean, sd)), None) =
+            (distribution.measured_moments(), distribution.only_speed())
+        {
+            let table = Spread::of(&speeds);
+            let stretch = if table.sd > 0.0 { sd / table.sd } else { 1.0 };
+            speeds.iter_mut().for_each(|v| *v = possible(mean + stretch * (*v - table.mean)));
+        }
+        let factors = speeds.iter().map(|&speed| factor.at(speed)).collect();
+        let at_mean = factor.at(Spread::of(&speeds).mean);
+        Self::from_tables(speeds, factors, at_mean)
+    }
+
+    fn from_tables(speeds: Vec<f64>, factors: Vec<f64>, factor_at_mean_speed: f64) -> Self {
+        let ln_factors: Vec<f64> = factors.iter().map(|factor| factor.ln()).collect();
+        let ln_factor = Spread::of(&ln_factors);
+        let products = SCORES.iter().zip(&ln_factors);
+        Self {
+            speed: Spread::of(&speeds),
+            factor: Spread::of(&factors),
+            ln_factor_slope: products
+                .map(|((z, weight), y)| weight * z * (y - ln_factor.mean))
+                .sum(),
+            ln_factor,
+            factor_at_mean_speed,
+            speeds,
+            ln_factors,
+        }
+    }
+
+    /// The same means, with the scatter of the logarithms multiplied by `ratio`.
+    pub fn rescattered(&self, ratio: f64) -> Self {
+        let stretch = |values: Vec<f64>, mean: f64| {
+            let powers: Vec<f64> = values.iter().map(|value| (value / mean).powf(ratio)).collect();
+            let scale = mean / Spread::of(&powers).mean;
+            powers.iter().map(|power| power * scale).collect()
+        };
+        let factors = self.ln_factors.iter().map(|ln| ln.exp()).collect();
+        Self::from_tables(
+            stretch(self.speeds.clone(), self.speed.mean),
+            stretch(factors, self.factor.mean),
+            self.factor_at_mean_speed,
+        )
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.speed.sd == 0.0
+    }
+
+    pub fn speed_at(&self, score: f64) -> f64 {
+        interpolate(&self.speeds, (score + REACH) * NODES_PER_UNIT)
+    }
+
+    #[inline]
+    pub fn ln_factor_at(&self, score: f64) -> f64 {
+        interpolate(&self.ln_factors, (score + REACH) * NODES_PER_UNIT)
+    }
+
+    /// `ln g(v)` less its mean, with its weight, at every node.
+    pub fn ln_factor_offsets(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+        let nodes = self.ln_factors.iter().zip(SCORES.iter());
+        nodes.map(|(ln_factor, &(_, weight))| (ln_factor - self.ln_factor.mean, weight))
+    }
+
+    /// The Pearson correlation of the speed with a log-normal quantity whose logarithm has this
+    /// `variance`, and this `covariance` with the speed's score.
+    pub fn correlation_with_lognormal(&self, covariance: f64, variance: f64) -> f64 {
+        // Weighting by the quantity shifts the score's mean by the covariance.
+        let (mut total, mut excess) = (0.0, 0.0);
+        for (&(score, _), speed) in SCORES.iter().zip(&self.speeds) {
+            let weight = normal_density(score - covariance.clamp(-REACH, REACH));
+            total += weight;
+            excess += weight * (speed - self.speed.mean);
+        }
+        excess / total / (self.speed.sd * variance.exp_m1().sqrt())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constants::SPEED_OF_LIGHT;
+    use crate::inference::Settings;
+
+    fn table(distribution: SpeedDistribution) -> SpeedTable {
+        Settings::default().speed(distribution).speed_tables().unwrap().remove(0).1
+    }
+
+    fn assert_moments(distribution: SpeedDistribution, mean: f64, sd: f64) {
+        let found = table(distribution).speed;
+        assert!((found.mean / mean - 1.0).abs() < 1e-7, "{found:?}");
+        assert!((found.sd / sd - 1.0).abs() < 1e-6, "{found:?}");
+    }
+
+    #[test]
+    fn the_table_has_the_moments_of_the_cut_law() {
+        assert_moments("lognormal:1e8,1e7".parse().unwrap(), 1e8, 1e7);
+        assert_moments("uniform:1e8,2e8".parse().unwrap(), 1.5e8, 1e8 / 12f64.sqrt());
+        let width = SPEED_OF_LIGHT - 1e8;
+        assert_moments("uniform:1e8,4e8".parse().unwrap(), 1e8 + width / 2.0, width / 12f64.sqrt());
+        // A normal law cut at its mean is half-normal.
+        let half_mean = (2.0 / std::f64::consts::PI).sqrt();
+        assert_moments(
+            "normal:0.05c,2e7".parse().unwrap(),
+            0.05 * SPEED_OF_LIGHT + 2e7 * half_mean,
+            2e7 * (1.0 - half_mean * half_mean).sqrt(),
+        );
+        assert_moments(SpeedDistribution::measured(&[1e8, 2e8, 1.5e8]).unwrap(), 1.5e8, 5e7);
+    }
+
+    #[test]
+    fn two_lognormals_have_the_textbook_correlation() {
+        let (sigma_v, sigma, copula) = (1.01f64.ln().sqrt(), 0.8f64, -0.6);
+        let expected =
+            (copula * sigma * sigma_v).exp_m1() / (0.1 * (sigma * sigma).exp_m1().sqrt());
+        let found = table("lognormal:1e8,1e7".parse().unwrap())
+            .correlation_with_lognormal(copula * sigma, sigma * sigma);
+        assert!((found - expected).abs() < 1e-7, "{found} against {expected}");
+    }
+}

@@ -1,0 +1,65 @@
+//! The exceedance curves as a table: one row for each current of each report row.
+
+use polars::prelude::{Column, DataFrame};
+
+use super::{GroupReport, Report, table};
+use crate::error::Result;
+use crate::inference::published::PUBLISHED;
+use crate::inference::{CURVE_CURRENTS, Curve, Estimate};
+
+/// The table is made this many groups at a time, so that it is never held whole.
+const GROUPS_AT_ONCE: usize = 64;
+
+impl Report {
+    /// The columns, with no rows.
+    pub(super) fn curves_schema(&self) -> Result<DataFrame> {
+        self.curves_of(&[])
+    }
+
+    pub(super) fn curves(&self) -> impl Iterator<Item = Result<DataFrame>> {
+        self.groups.chunks(GROUPS_AT_ONCE).map(|groups| self.curves_of(groups))
+    }
+
+    fn curves_of(&self, groups: &[GroupReport]) -> Result<DataFrame> {
+        let mut rows: Vec<(&GroupReport, &Estimate, usize)> = Vec::new();
+        for group in groups {
+            for estimate in group.estimates.iter().filter(|estimate| estimate.curve.is_some()) {
+                rows.extend((0..CURVE_CURRENTS.len()).map(|point| (group, estimate, point)));
+            }
+        }
+        let numbers =
+            |name: &str, value: &dyn Fn(&GroupReport, &Estimate, usize) -> Option<f64>| {
+                let values =
+                    rows.iter().map(|&(group, estimate, point)| value(group, estimate, point));
+                Column::new(name.into(), values.collect::<Vec<_>>())
+            };
+        let estimates: Vec<&Estimate> = rows.iter().map(|row| row.1).collect();
+        let recommended: Vec<bool> = estimates.iter().map(|row| row.recommended).collect();
+
+        let mut columns = table::identity(&estimates).to_vec();
+        columns.push(Column::new("recommended".into(), recommended));
+        columns.push(numbers("current_ka", &|_, _, point| Some(CURVE_CURRENTS[point] / 1e3)));
+        columns.push(numbers("p_above", &|_, row, point| share(row.curve.as_ref()?, point)));
+        for (side, name) in ["p_above_low", "p_above_high"].into_iter().enumerate() {
+            if self.settings.intervals {
+                columns
+                    .push(numbers(name, &|_, row, point| share(&row.band.as_ref()?[side], point)));
+            }
+        }
+        for published in &PUBLISHED {
+            let shares = CURVE_CURRENTS.map(|current| published.law.share_above(current));
+            let name = format!("p_above_{}", published.name.replace('-', "_"));
+            columns.push(numbers(&name, &|group, _, point| {
+                group.kind.may_be(published.population).then_some(shares[point])
+            }));
+        }
+        let ids: Vec<_> = rows.iter().map(|row| &row.0.id).collect();
+        Ok(table::with_keys(&self.keys, &ids, columns)?.0)
+    }
+}
+
+/// A curve's share, with no more digits than it holds.
+fn share(curve: &Curve, point: usize) -> Option<f64> {
+    let (_, share) = curve.points().nth(point)?;
+    (share as f32).to_string().parse().ok()
+}

@@ -1,0 +1,214 @@
+//! Small tables for people, which the terminal and the web page both show.
+
+use std::fmt;
+
+use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Table, presets};
+
+use super::wording::{self, NONE};
+use super::{GroupReport, Report};
+use crate::inference::{ErrorSource, Estimate, Figure, Figures};
+use crate::summary::GroupKey;
+use crate::text::grouped;
+
+/// How much a line stands out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Weight {
+    /// The row to quote.
+    Quoted,
+    Plain,
+    /// Belongs to the line above: an interval's limit, or a published figure.
+    Aside,
+}
+
+/// Lines of names and then numbers, with notes beneath.
+pub struct Listing {
+    pub(super) header: Vec<String>,
+    pub(super) name_columns: usize,
+    pub(super) lines: Vec<(Weight, Vec<String>)>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Listing {
+    pub fn new(
+        names: impl IntoIterator<Item = String>,
+        numbers: impl IntoIterator<Item = String>,
+    ) -> Self {
+        let mut header = Vec::from_iter(names);
+        let name_columns = header.len();
+        header.extend(numbers);
+        Self { header, name_columns, lines: Vec::new(), notes: Vec::new() }
+    }
+
+    pub fn add(
+        &mut self,
+        weight: Weight,
+        names: impl IntoIterator<Item = String>,
+        numbers: impl IntoIterator<Item = String>,
+    ) {
+        self.lines.push((weight, names.into_iter().chain(numbers).collect()));
+    }
+
+    /// Adds a note, unless it is there already.
+    pub fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+}
+
+impl fmt::Display for Listing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut table = Table::new();
+        table.load_preset(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic);
+        table.set_width(100);
+        let marked = |mark: &str, cells: &[String]| {
+            let mut cells = cells.to_vec();
+            cells[0].insert_str(0, mark);
+            cells
+        };
+        table.add_row(marked("  ", &self.header));
+        for (weight, cells) in &self.lines {
+            let mark = match weight {
+                Weight::Quoted => "* ",
+                Weight::Plain => "  ",
+                Weight::Aside => "    ",
+            };
+            table.add_row(marked(mark, cells));
+        }
+        for (index, column) in table.column_iter_mut().enumerate() {
+            column.set_padding((if index == 0 { 0 } else { 2 }, 0));
+            if index >= self.name_columns {
+                column.set_cell_alignment(CellAlignment::Right);
+                column.set_constraint(ColumnConstraint::ContentWidth);
+            }
+        }
+        writeln!(f, "{}", table.trim_fmt())?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "{}", wording::paragraph("  ", note)))
+    }
+}
+
+fn cells(shown: &[Figure], figures: &Figures) -> Vec<String> {
+    shown.iter().map(|&figure| wording::figure(figure, figures.get(figure))).collect()
+}
+
+impl Report {
+    /// The shares that fit beside the other figures: the customary two, or the highest asked for.
+    fn shown_shares(&self) -> Vec<Figure> {
+        let thresholds = &self.settings.thresholds;
+        let customary = [10e3, 100e3, 200e3];
+        let shown = match customary.iter().all(|current| thresholds.contains(current)) {
+            true => &customary,
+            false => &thresholds[thresholds.len().saturating_sub(3)..],
+        };
+        shown.iter().copied().map(Figure::Above).collect()
+    }
+
+    /// Every row of one group.
+    pub(super) fn methods_listing(&self, group: &GroupReport) -> Listing {
+        let mut shown = vec![
+            Figure::Mean,
+            Figure::Sd,
+            Figure::MEDIAN,
+            Figure::SigmaLn,
+            Figure::Q95,
+            Figure::Q99,
+        ];
+        shown.extend(self.shown_shares());
+        let has_models = self.settings.models.len() > 1;
+        let names = |method: &str, model: &str| {
+            [method, model]
+                .into_iter()
+                .take(1 + usize::from(has_models))
+                .map(str::to_owned)
+                .collect::<Vec<_>>()
+        };
+        let mut listing =
+            Listing::new(names("method", "model"), shown.iter().copied().map(wording::heading));
+        for estimate in &group.estimates {
+            let weight = if estimate.recommended { Weight::Quoted } else { Weight::Plain };
+            let model = estimate.model.map_or(NONE, |model| model.name());
+            listing.add(
+                weight,
+                names(estimate.method.name(), model),
+                cells(&shown, &estimate.currents.figures),
+            );
+            if let Some(intervals) =
+                estimate.currents.intervals.as_ref().filter(|_| estimate.recommended)
+            {
+                listing.add(Weight::Aside, names("95 % from", ""), cells(&shown, &intervals.low));
+                listing.add(Weight::Aside, names("95 % to", ""), cells(&shown, &intervals.high));
+            }
+        }
+        let mut notes: Vec<(&str, Vec<&str>)> = Vec::new();
+        for estimate in &group.estimates {
+            let Some(note) = estimate.note.as_deref() else { continue };
+            let method = estimate.method.name();
+            match notes.iter_mut().find(|(other, _)| *other == note) {
+                Some((_, methods)) if methods.contains(&method) => {}
+                Some((_, methods)) => methods.push(method),
+                None => notes.push((note, vec![method])),
+            }
+        }
+        for (note, methods) in notes {
+            listing.note(format!("{}: {note}.", methods.join(", ")));
+        }
+        listing
+    }
+
+    /// The row to quote of each of the first `most` groups.
+    pub(super) fn groups_listing(&self, most: usize) -> Listing {
+        let mut shown = vec![Figure::Mean, Figure::MEDIAN, Figure::SigmaLn, Figure::Q95];
+        let shares = self.shown_shares();
+        shown.extend(shares.get(shares.len() / 2));
+        let keys = self.keys.iter().flat_map(GroupKey::column_names).map(wording::label);
+        let headings = shown.iter().copied().map(wording::heading);
+        let mut listing = Listing::new(
+            keys.chain(["method".to_owned()]),
+            ["strokes".to_owned()].into_iter().chain(headings),
+        );
+        for group in self.groups.iter().take(most) {
+            let quoted = group.recommended();
+            let method = quoted.map_or("(no answer)", |row| row.method.name()).to_owned();
+            let value = |figure| quoted?.currents.figures.get(figure);
+            listing.add(
+                Weight::Plain,
+                group.id.iter().map(wording::label).chain([method]),
+                [grouped(group.strokes)]
+                    .into_iter()
+                    .chain(shown.iter().map(|&figure| wording::figure(figure, value(figure)))),
+            );
+        }
+        if let Some(more) = self.groups.len().checked_sub(most).filter(|&more| more > 0) {
+            listing.note(format!("... and {} more groups.", grouped(more as u64)));
+        }
+        listing
+    }
+
+    /// How much each source of error adds to the intervals of the rows to quote.
+    pub(super) fn errors_listing(&self, groups: &[&GroupReport]) -> Option<Listing> {
+        let sources = ErrorSource::ALL.map(|source| source.name().to_owned());
+        let mut listing = Listing::new(
+            ["strokes", "figure"].map(str::to_owned),
+            sources.into_iter().chain(["together".to_owned()]),
+        );
+        for group in groups {
+            let Some(Estimate { currents, .. }) = group.recommended() else { continue };
+            let Some(intervals) = &currents.intervals else { continue };
+            let mut title = self.title(group);
+            for figure in Figure::HEADLINE {
+                let Some(value) = currents.figures.get(figure) else { continue };
+                let relative = |margin: f64| format!("{:.1}", 100.0 * margin / value);
+                let alone = intervals
+                    .margins
+                    .iter()
+                    .map(|margins| margins.get(figure).map_or("left out".to_owned(), relative));
+                let limits = intervals.low.get(figure).zip(intervals.high.get(figure));
+                let together =
+                    limits.map_or(NONE.to_owned(), |(low, high)| relative(0.5 * (high - low)));
+                let names = [std::mem::take(&mut title), wording::heading(figure)];
+                listing.add(Weight::Plain, names, alone.chain([together]));
+            }
+        }
+        (!listing.lines.is_empty()).then_some(listing)
+    }
+}

@@ -1,0 +1,208 @@
+//! The assumptions behind a report and its warnings, in plain words.
+
+use super::GroupReport;
+use super::wording::{self, per_cent_exactly, percent};
+use crate::inference::{Estimate, Inference, Method, Settings, SpeedDistribution, Spread};
+use crate::stroke::{Model, ModelKind};
+use crate::summary::{Group, Summary};
+use crate::text::grouped;
+use crate::waveform::Shape;
+
+/// A larger cut of the speed distribution is worth a warning.
+const NOTABLE_CUT: f64 = 0.01;
+
+/// Kolmogorov's distance times √n passes this once in 100 log-normal samples (Lilliefors's test).
+const LILLIEFORS_LIMIT: f64 = 1.035;
+/// A smaller distance is no practical misfit, however many strokes show it.
+const NOTABLE_DISTANCE: f64 = 0.02;
+
+pub(super) struct Facts<'a> {
+    pub summary: &'a Summary,
+    pub settings: &'a Settings,
+    pub inference: &'a Inference,
+    pub groups: &'a [GroupReport],
+}
+
+impl Facts<'_> {
+    pub fn assumptions(&self) -> Vec<String> {
+        let settings = self.settings;
+        let mut all = vec![
+            speed_assumption(&settings.speed, self.inference.speed()),
+            format!("{}.", settings.correlation),
+            model_assumption(&settings.models, &settings.shape),
+        ];
+        all.extend(self.calibration());
+        all.extend(settings.detection_threshold.map(|threshold| {
+            format!(
+                "The network detects every stroke above {threshold}, and the missed ones continue \
+                 the same log-normal law. Only lognormal and monte-carlo restore them."
+            )
+        }));
+        all.push(
+            "The network's own measurement scatter counts as scatter of the current.".to_owned(),
+        );
+        all.extend(settings.intervals.then(|| self.interval_sources()));
+        all
+    }
+
+    fn has(&self, strokes: fn(&Group) -> u64) -> bool {
+        self.summary.groups.values().any(|group| strokes(group) > 0)
+    }
+
+    fn is_self_calibrated(&self) -> bool {
+        self.settings.calibration_speed.is_none() && !self.has(Group::field_strokes)
+    }
+
+    fn calibration(&self) -> Option<String> {
+        let sentence = match self.settings.calibration_speed {
+            Some(speed) => format!(
+                "The network turned fields into currents with a speed of {}.",
+                wording::speed(speed)
+            ),
+            None if self.is_self_calibrated() => {
+                "The network's currents are right on average (no --calibration-speed). Speed and \
+                 model then change the spread and the tail, but cannot move the mean"
+                    .to_owned()
+                    + match self.settings.correlation {
+                        crate::inference::Correlation::CurrentSpeed(0.0) => ".",
+                        _ => ", except through the correlation.",
+                    }
+            }
+            None => "For strokes without a field, the network's currents are right on average \
+                     (no --calibration-speed)."
+                .to_owned(),
+        };
+        self.has(Group::current_only_strokes).then_some(sentence)
+    }
+
+    fn interval_sources(&self) -> String {
+        let speed = match self.settings.speeds_measured() {
+            Some(count) if self.is_self_calibrated() => format!(
+                " and for the speed's scatter, which rests on {} speeds. The error of the mean \
+                 speed cancels, so beside sampling only the calibration limits the mean",
+                grouped(count)
+            ),
+            Some(count) => {
+                format!(" and for the speed distribution, which rests on {} speeds", grouped(count))
+            }
+            None => ", and take the speed distribution as exact (no --speed-samples)".to_owned(),
+        };
+        let calibration = match self.settings.calibration_error {
+            Some(share) => format!(
+                "They include a calibration error of {} % (one standard deviation)",
+                per_cent_exactly(share)
+            ),
+            None => {
+                "They leave out the network's calibration error (no --calibration-error)".to_owned()
+            }
+        };
+        format!(
+            "The 95 % intervals allow for sampling{speed}. {calibration}. They do not cover a \
+             wrong model, correlation or shape of distribution."
+        )
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let settings = self.settings;
+        let mut all = Vec::from_iter(cut_warning(&settings.speed));
+        if settings.calibration_speed.is_some()
+            && self.has(Group::field_strokes)
+            && !self.has(Group::current_only_strokes)
+        {
+            all.push(
+                "--calibration-speed has no effect, since every stroke has a field".to_owned(),
+            );
+        }
+        if settings.intervals && settings.calibration_error.is_none() {
+            all.push(
+                "the intervals leave out the network's calibration error, which is often the \
+                 largest; give it with --calibration-error"
+                    .to_owned(),
+            );
+        }
+        all.extend(self.filter_warning());
+        all.extend(self.misfit_warning());
+        all
+    }
+
+    fn filter_warning(&self) -> Option<String> {
+        let is_cut = |flag: &str| {
+            flag.contains("current") && (flag.contains("max-") || flag.contains("min-"))
+        };
+        let is_allowed_for =
+            |flag: &str| self.settings.detection_threshold.is_some() && flag.contains("min-");
+        let filters = self.summary.settings();
+        let (flag, _) = filters
+            .iter()
+            .find(|(flag, value)| is_cut(flag) && !value.is_null() && !is_allowed_for(flag))?;
+        let remedy = if flag.contains("min-") {
+            "; --detection-threshold allows for a lower cut"
+        } else {
+            ""
+        };
+        Method::ALL
+            .iter()
+            .any(|&method| method.fits_lognormal() && self.settings.runs(method))
+            .then(|| {
+                format!(
+                    "--{flag} cuts the distribution, so the figures describe the strokes that were \
+                 kept, and a log-normal fits them badly{remedy}"
+                )
+            })
+    }
+
+    fn misfit_warning(&self) -> Option<String> {
+        let quoted = self.groups.iter().filter_map(GroupReport::recommended);
+        let count = quoted.filter(|estimate| fits_badly(estimate)).count();
+        (count > 0).then(|| {
+            format!(
+                "a log-normal fits badly in {} whose row to quote assumes one (see \
+                 lognormal_distance); do not rely on the tails there",
+                crate::text::counted(count as u64, "group")
+            )
+        })
+    }
+}
+
+/// Whether the fields are further from a log-normal law than chance explains, and enough to matter.
+pub(super) fn fits_badly(estimate: &Estimate) -> bool {
+    let limit = NOTABLE_DISTANCE.max(LILLIEFORS_LIMIT / (estimate.strokes as f64).sqrt());
+    estimate.diagnostics.as_ref().is_some_and(|fit| fit.distance > Some(limit))
+}
+
+pub fn speed_assumption(speed: &SpeedDistribution, moments: Spread) -> String {
+    if let Some(only) = speed.only_speed() {
+        return format!("Every return stroke travels at {}.", wording::speed(only));
+    }
+    let source = speed.source().map(|source| format!("; {source}")).unwrap_or_default();
+    let caution = if *speed == SpeedDistribution::default() {
+        " Natural and first strokes may have other speeds (--speed)."
+    } else {
+        ""
+    };
+    format!(
+        "Return-stroke speeds have a mean of {} and a standard deviation of {} ({speed}{source}).{caution}",
+        wording::speed(moments.mean),
+        wording::speed(moments.sd),
+    )
+}
+
+pub fn model_assumption(models: &[Model], shape: &Shape) -> String {
+    let names: Vec<&str> = models.iter().map(|model| model.kind().name()).collect();
+    let subject = match models {
+        [model] if model.kind() == ModelKind::Tl => "the transmission-line (TL) model".to_owned(),
+        [model] => format!("the {} model with the current shape {shape}", model.kind()),
+        _ => format!("the models {} with the current shape {shape}", names.join(", ")),
+    };
+    format!("Fields follow from currents by {subject}, over perfect ground.")
+}
+
+pub fn cut_warning(speed: &SpeedDistribution) -> Option<String> {
+    (speed.cut_share() > NOTABLE_CUT).then(|| {
+        format!(
+            "{} % of the speed distribution is outside 0.05c to c and was cut off, which changes \
+             its mean and standard deviation",
+            percent(speed.cut_share())
+        )
+    })
+}

@@ -1,0 +1,146 @@
+//! The report's columns.
+
+use std::collections::HashSet;
+
+use polars::prelude::{Column, DataFrame, Float64Chunked, IntoColumn, NewChunkedArray};
+
+use super::GroupReport;
+use crate::error::Result;
+use crate::inference::{Described, ErrorSource, Estimate, Figure, Settings};
+use crate::summary::{GroupId, GroupKey, key_columns};
+
+/// The table, and a warning for each key column that had to take another name.
+pub fn build(
+    keys: &[GroupKey],
+    groups: &[GroupReport],
+    settings: &Settings,
+) -> Result<(DataFrame, Vec<String>)> {
+    let rows = groups.iter().flat_map(|group| group.estimates.iter().map(|row| (&group.id, row)));
+    let (ids, estimates): (Vec<&GroupId>, Vec<&Estimate>) = rows.unzip();
+    let mut table =
+        Columns { estimates: &estimates, with_intervals: settings.intervals, columns: Vec::new() };
+
+    table.columns.extend(identity(&estimates));
+    table.add("strokes", |row| row.strokes as i64);
+    table.add("recommended", |row| row.recommended);
+    for (index, &figure) in Figure::of_report(&settings.thresholds).iter().enumerate() {
+        let unit = if figure.is_current() { 1e3 } else { 1.0 };
+        table.add_described(&column_name(figure), index, unit, |row| &row.currents);
+    }
+    table.add_described("field_mean_v_m", 0, 1.0, |row| &row.fields);
+    table.add_described("field_sd_v_m", 1, 1.0, |row| &row.fields);
+
+    table.add_number("ieee_median_ka", 1e3, |row| {
+        row.currents.figures.ieee_exponent().and(row.currents.figures.get(Figure::MEDIAN))
+    });
+    table.add_number("ieee_exponent", 1.0, |row| row.currents.figures.ieee_exponent());
+    table.add_number("lognormal_distance", 1.0, |row| row.diagnostics.as_ref()?.distance);
+    table.add_number("undetected_share", 1.0, |row| row.diagnostics.as_ref()?.undetected);
+    for figure in Figure::HEADLINE {
+        table.add_number(&format!("mc_se_{}", column_name(figure)), 1e3, |row| {
+            row.diagnostics.as_ref()?.draw_errors.as_ref()?.get(figure)
+        });
+    }
+    for figure in Figure::HEADLINE.into_iter().filter(|_| settings.intervals) {
+        for source in ErrorSource::ALL {
+            table.add_number(
+                &format!("{}_margin_{}", source.name(), column_name(figure)),
+                1e3,
+                |row| row.currents.intervals.as_ref()?.margins[source as usize].get(figure),
+            );
+        }
+    }
+    let notes: Vec<Option<&str>> = estimates.iter().map(|row| row.note.as_deref()).collect();
+    table.columns.push(Column::new("note".into(), notes));
+    with_keys(keys, &ids, table.columns)
+}
+
+/// The columns `method` and `model`.
+pub fn identity(estimates: &[&Estimate]) -> [Column; 2] {
+    let methods: Vec<&str> = estimates.iter().map(|row| row.method.name()).collect();
+    let models: Vec<Option<String>> =
+        estimates.iter().map(|row| Some(row.model?.name().to_lowercase())).collect();
+    [Column::new("method".into(), methods), Column::new("model".into(), models)]
+}
+
+/// A frame of the key columns and then `columns`. A key whose name is taken gets `by_` before it.
+pub fn with_keys(
+    keys: &[GroupKey],
+    ids: &[&GroupId],
+    columns: Vec<Column>,
+) -> Result<(DataFrame, Vec<String>)> {
+    // DuckDB and spreadsheets do not tell names apart by case.
+    let mut taken: HashSet<String> =
+        columns.iter().map(|column| column.name().to_lowercase()).collect();
+    let (mut all, mut warnings) = (key_columns(keys, ids), Vec::new());
+    for column in &mut all {
+        let mut name = column.name().to_string();
+        while !taken.insert(name.to_lowercase()) {
+            name.insert_str(0, "by_");
+        }
+        if name != column.name().as_str() {
+            warnings.push(format!(
+                "the report has a column {:?} of its own, so the key of that name is in {name:?}",
+                column.name().as_str()
+            ));
+            column.rename(name.into());
+        }
+    }
+    all.extend(columns);
+    Ok((DataFrame::new(ids.len(), all)?, warnings))
+}
+
+fn column_name(figure: Figure) -> String {
+    match figure {
+        Figure::Mean => "mean_ka".to_owned(),
+        Figure::Sd => "sd_ka".to_owned(),
+        Figure::GeometricMean => "geometric_mean_ka".to_owned(),
+        Figure::SigmaLn => "sigma_ln".to_owned(),
+        Figure::SigmaLog10 => "sigma_log10".to_owned(),
+        Figure::Quantile(0.5) => "median_ka".to_owned(),
+        Figure::Quantile(share) => format!("q{:02.0}_ka", 100.0 * share),
+        // Single precision drops the noise that the change of unit leaves.
+        Figure::Above(current) => format!("p_above_{}ka", (current / 1e3) as f32),
+        Figure::Inside(level) => format!("p_inside_lpl{}", level + 1),
+    }
+}
+
+struct Columns<'a> {
+    estimates: &'a [&'a Estimate],
+    with_intervals: bool,
+    columns: Vec<Column>,
+}
+
+impl Columns<'_> {
+    fn add<T>(&mut self, name: &str, value: impl Fn(&Estimate) -> T)
+    where
+        polars::prelude::Series: polars::prelude::NamedFrom<Vec<T>, [T]>,
+    {
+        let values: Vec<T> = self.estimates.iter().map(|row| value(row)).collect();
+        self.columns.push(Column::new(name.into(), values));
+    }
+
+    fn add_number(&mut self, name: &str, unit: f64, value: impl Fn(&Estimate) -> Option<f64>) {
+        let values = self.estimates.iter().map(|row| value(row).filter(|value| value.is_finite()));
+        let values = values.map(|value| Some(value? / unit));
+        self.columns.push(Float64Chunked::from_iter_options(name.into(), values).into_column());
+    }
+
+    fn add_described(
+        &mut self,
+        name: &str,
+        index: usize,
+        unit: f64,
+        part: fn(&Estimate) -> &Described,
+    ) {
+        self.add_number(name, unit, |row| part(row).figures.at(index));
+        if self.with_intervals {
+            self.add_number(&format!("{name}_low"), unit, |row| {
+                part(row).intervals.as_ref()?.low.at(index)
+            });
+            self.add_number(&format!("{name}_high"), unit, |row| {
+                part(row).intervals.as_ref()?.high.at(index)
+            });
+        }
+    }
+}

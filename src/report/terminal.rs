@@ -1,0 +1,80 @@
+//! The report as text, for a terminal of 100 columns.
+
+use std::fmt;
+
+use super::wording::paragraph;
+use super::{FEATURED_GROUPS, GroupReport, Report};
+use crate::inference::Method;
+use crate::text::{counted, grouped};
+
+/// Enough for two polarities in every month of two years.
+const LISTED_GROUPS: usize = 48;
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", paragraph("", &self.row_account()))?;
+        if self.groups.is_empty() {
+            return writeln!(f, "No strokes are left to describe.");
+        }
+        writeln!(
+            f,
+            "Peak currents are in kA. 95 % of strokes lie below q95; \"% >100\" is the share above 100 kA."
+        )?;
+        let is_brief = self.groups.len() > FEATURED_GROUPS;
+        if is_brief {
+            write!(f, "\n{}", self.groups_listing(LISTED_GROUPS))?;
+            writeln!(
+                f,
+                "\nThese are the rows to quote. The report file (-o) has every group and method."
+            )?;
+        } else {
+            for group in &self.groups {
+                let heading =
+                    format!("{}: {}", self.title(group), counted(group.strokes, "stroke"));
+                write!(f, "\n{}\n{}", paragraph("", &heading), self.methods_listing(group))?;
+            }
+            writeln!(f, "\nQuote the row marked *, where there is one.")?;
+        }
+        for method in self.methods_shown(is_brief) {
+            writeln!(f, "  {method:<16}{}", method.meaning())?;
+        }
+        if !is_brief {
+            let groups: Vec<&GroupReport> = self.groups.iter().collect();
+            if let Some(errors) = self.errors_listing(&groups) {
+                write!(
+                    f,
+                    "\nHalf-width of the 95 % interval, in per cent, by source of error\n{errors}"
+                )?;
+            }
+            if let Some(comparison) = self.comparison(&groups) {
+                write!(
+                    f,
+                    "\nBeside the published distributions and the IEC protection levels\n{comparison}"
+                )?;
+            }
+        }
+        writeln!(f, "\nThe figures rest on these assumptions.")?;
+        self.assumptions.iter().try_for_each(|text| writeln!(f, "{}", paragraph("  - ", text)))
+    }
+}
+
+impl Report {
+    pub(super) fn row_account(&self) -> String {
+        let rows = &self.rows;
+        format!(
+            "{} read: {} used, {} filtered out, {} rejected.",
+            counted(rows.read, "row"),
+            grouped(rows.used),
+            grouped(rows.filtered),
+            grouped(rows.rejected)
+        )
+    }
+
+    /// The methods that have a row, or only those that have a row to quote.
+    pub(super) fn methods_shown(&self, only_quoted: bool) -> impl Iterator<Item = Method> {
+        Method::ALL.iter().copied().filter(move |&method| {
+            let mut estimates = self.groups.iter().flat_map(|group| &group.estimates);
+            estimates.any(|row| row.method == method && (row.recommended || !only_quoted))
+        })
+    }
+}

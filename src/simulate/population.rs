@@ -1,0 +1,62 @@
+//! A distribution of currents, joined to the speeds by a Gaussian copula.
+
+use crate::error::{Error, Result};
+use crate::inference::numerics::root;
+use crate::inference::published::CurrentLaw;
+use crate::inference::{Correlation, SCORES, SpeedTable};
+
+pub struct Population {
+    law: CurrentLaw,
+    /// The correlation of the current's normal score with the speed's.
+    copula: f64,
+}
+
+impl Population {
+    pub fn independent(law: CurrentLaw) -> Self {
+        Self { law, copula: 0.0 }
+    }
+
+    /// Finds the copula that gives the plain values the Pearson correlation asked for.
+    pub fn new(law: CurrentLaw, speeds: &SpeedTable, correlation: Correlation) -> Result<Self> {
+        let (flag, rho) = correlation.flag();
+        let of_field = matches!(correlation, Correlation::FieldSpeed(_));
+        if rho == 0.0 && (!of_field || speeds.is_fixed()) {
+            return Ok(Self::independent(law));
+        }
+        if speeds.is_fixed() {
+            return Err(Error::usage("a fixed speed cannot be correlated with anything")
+                .hint(format!("drop --{flag}, or give speeds that scatter")));
+        }
+        let pearson = |copula: f64| Self { law, copula }.pearson(speeds, of_field);
+        root(-1.0, 1.0, |copula| pearson(copula) - rho)
+            .map(|copula| Self { law, copula })
+            .ok_or_else(|| {
+                Error::usage(format!("these currents and speeds cannot have --{flag} {rho}"))
+                    .hint(format!("they allow {:.3} to {:.3}", pearson(-1.0), pearson(1.0)))
+            })
+    }
+
+    /// The current of a stroke with two independent normal scores, the first its speed's.
+    pub fn current(&self, speed_score: f64, other_score: f64) -> f64 {
+        let residual = (1.0 - self.copula * self.copula).max(0.0).sqrt();
+        self.law.at_score(self.copula * speed_score + residual * other_score)
+    }
+
+    /// The correlation of the speed with the current, or with the field, by quadrature.
+    fn pearson(&self, speeds: &SpeedTable, of_field: bool) -> f64 {
+        const STRIDE: usize = 4;
+        let (mut mean, mut square, mut product) = (0.0, 0.0, 0.0);
+        for &(speed_score, speed_weight) in SCORES.iter() {
+            let factor = if of_field { speeds.ln_factor_at(speed_score).exp() } else { 1.0 };
+            let deviation = speeds.speed_at(speed_score) - speeds.speed.mean;
+            for &(other_score, other_weight) in SCORES.iter().step_by(STRIDE) {
+                let value = factor * self.current(speed_score, other_score);
+                let weighted = speed_weight * other_weight * STRIDE as f64 * value;
+                mean += weighted;
+                square += weighted * value;
+                product += weighted * deviation;
+            }
+        }
+        product / (speeds.speed.sd * (square - mean * mean).sqrt())
+    }
+}
