@@ -15,6 +15,7 @@
 mod aef;
 pub mod approximations;
 mod double_exponential;
+mod fit;
 mod function;
 mod heidler;
 mod impulse;
@@ -22,13 +23,16 @@ mod named;
 mod panels;
 pub(crate) mod pulse;
 mod sampled;
+pub(crate) mod sampling;
 mod search;
 mod settings;
 mod shape;
-mod terespolsky;
+pub(crate) mod terespolsky;
 mod term;
 
+pub use fit::{Fit, FitFunction, FitWarning, Fitter, Parameter};
 pub use impulse::Impulse;
 pub use named::NamedShape;
 pub use num_complex::Complex64;
+pub use settings::Dimension;
 pub use shape::Shape;
