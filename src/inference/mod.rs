@@ -13,12 +13,15 @@ mod moments;
 mod monte_carlo;
 pub mod numerics;
 mod observed;
+mod profile;
 pub mod published;
 mod rounding;
 mod sampling_error;
 mod settings;
 mod speed;
 mod speed_table;
+#[cfg(test)]
+mod tests;
 mod truncated;
 pub mod willett;
 
@@ -34,6 +37,7 @@ use method::Answer;
 pub use method::{Method, NoAnswer};
 pub use moments::Propagation;
 use monte_carlo::Draws;
+pub use profile::Profile;
 pub use settings::{Correlation, DEFAULT_DRAWS, DEFAULT_SEED, DetectionThreshold, Settings};
 pub use speed::SpeedDistribution;
 pub use speed_table::{SCORES, SpeedTable, Spread};
@@ -116,6 +120,12 @@ impl Inference {
         }
         estimates.shrink_to_fit();
         estimates
+    }
+
+    /// A group's histogram and fitted densities, under the first model.
+    pub fn profile(&self, group: &Group) -> Option<Profile> {
+        let PreparedModel { model, speeds, .. } = &self.models[0];
+        Profile::of(&Case::new(&self.settings, &self.draws, group, model.kind(), speeds)?)
     }
 
     fn outcomes(&self, case: &Case, is_first_model: bool) -> Vec<Outcome> {

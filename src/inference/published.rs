@@ -144,6 +144,11 @@ pub struct ProtectionLevel {
 }
 
 impl ProtectionLevel {
+    /// Each limit, with the share of first strokes that the standard expects above it.
+    pub fn shares_above(&self) -> [(f64, f64); 2] {
+        [(self.minimum, self.above_minimum), (self.maximum, 1.0 - self.below_maximum)]
+    }
+
     /// The share of first strokes that the standard expects between the limits.
     pub fn share_inside(&self) -> f64 {
         self.above_minimum + self.below_maximum - 1.0

@@ -1,10 +1,10 @@
 //! The rows to quote beside the published distributions and the protection levels, like with like.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::listing::{Listing, Weight};
 use super::wording::{self, NONE};
-use super::{GroupReport, Report};
+use super::{Filters, GroupReport, column_keys};
 use crate::inference::numerics::normal_score;
 use crate::inference::published::{
     CurrentLaw, IEC_POSITIVE_SHARE, PROTECTION_LEVELS, PUBLISHED, Population, Published,
@@ -12,7 +12,7 @@ use crate::inference::published::{
 use crate::inference::{CURVE_CURRENTS, Curve, Estimate, Figure};
 use crate::summary::{GroupId, GroupKey};
 
-const TAIL: f64 = 100e3;
+pub(super) const TAIL: f64 = 100e3;
 
 const COMPARED: [Figure; 7] = [
     Figure::MEDIAN,
@@ -32,10 +32,9 @@ pub struct StrokeKind {
 }
 
 impl StrokeKind {
-    pub fn of(keys: &[GroupKey], id: &GroupId, filters: &Map<String, Value>) -> Self {
+    pub fn of(keys: &[GroupKey], id: &GroupId, filters: &Filters) -> Self {
         let which = |key: GroupKey, yes: &str, no: &str| {
-            let columns =
-                keys.iter().flat_map(|key| key.column_names().into_iter().map(move |_| key));
+            let columns = column_keys(keys);
             let grouped =
                 columns.zip(id).find(|(other, _)| **other == key).map(|(_, value)| value.text());
             let filtered = || match filters.get(&key.to_string())? {
@@ -59,6 +58,10 @@ impl StrokeKind {
             Population::Positive => (true, true),
         };
         self.is_positive != Some(!is_positive) && self.is_first != Some(!is_first)
+    }
+
+    pub fn may_be_first(self) -> bool {
+        self.is_first != Some(false)
     }
 
     pub fn published(self) -> impl Iterator<Item = &'static Published> {
@@ -85,79 +88,70 @@ impl StrokeKind {
     }
 }
 
-impl Report {
-    /// The groups' rows to quote, each kind followed by what is published for it.
-    pub(super) fn comparison(&self, groups: &[&GroupReport]) -> Option<Listing> {
-        let header = COMPARED.map(wording::heading);
-        let mut listing = Listing::new(["strokes".to_owned()], header);
-        let mut add = |weight, name: String, value: &dyn Fn(Figure) -> Option<f64>| {
-            listing.add(
-                weight,
-                [name],
-                COMPARED.map(|figure| wording::figure(figure, value(figure))),
-            );
-        };
-        let mut kinds: Vec<StrokeKind> = Vec::new();
-        let quoted: Vec<(&GroupReport, &Estimate)> = groups
-            .iter()
-            .filter_map(|&group| {
-                Some((group, group.recommended().filter(|row| row.curve.is_some())?))
-            })
-            .collect();
-        for (group, _) in &quoted {
-            if !kinds.contains(&group.kind) {
-                kinds.push(group.kind);
+/// The groups' rows to quote, each kind followed by what is published for it.
+pub(super) fn listing(groups: &[GroupReport]) -> Option<Listing> {
+    let header = COMPARED.map(wording::heading);
+    let mut listing = Listing::new(["strokes".to_owned()], header);
+    let mut add = |weight, name: String, value: &dyn Fn(Figure) -> Option<f64>| {
+        listing.add(weight, [name], COMPARED.map(|figure| wording::figure(figure, value(figure))));
+    };
+    let mut kinds: Vec<StrokeKind> = Vec::new();
+    let quoted: Vec<(&GroupReport, &Estimate)> = groups
+        .iter()
+        .filter_map(|group| Some((group, group.recommended().filter(|row| row.curve.is_some())?)))
+        .collect();
+    for (group, _) in &quoted {
+        if !kinds.contains(&group.kind) {
+            kinds.push(group.kind);
+        }
+    }
+    for &kind in &kinds {
+        for (group, estimate) in quoted.iter().filter(|(group, _)| group.kind == kind) {
+            add(Weight::Plain, group.title(), &|figure| figure_of(estimate, figure));
+        }
+        for published in kind.published() {
+            add(Weight::Aside, published.title.to_owned(), &|figure| of_law(published.law, figure));
+        }
+    }
+    if let Some((negative, positive)) = first_strokes(groups) {
+        let name = "first strokes, taken as 10 % positive".to_owned();
+        add(Weight::Plain, name, &|figure| {
+            let mixed = (1.0 - IEC_POSITIVE_SHARE) * figure_of(negative, figure)?
+                + IEC_POSITIVE_SHARE * figure_of(positive, figure)?;
+            figure.is_share().then_some(mixed)
+        });
+    }
+    if kinds.iter().any(|kind| kind.may_be_first()) {
+        let shares = COMPARED.map(|figure| match figure {
+            Figure::Inside(level) => {
+                format!("{:.0}", 100.0 * PROTECTION_LEVELS[level].share_inside())
             }
-        }
-        for &kind in &kinds {
-            for (group, estimate) in quoted.iter().filter(|(group, _)| group.kind == kind) {
-                add(Weight::Plain, self.title(group), &|figure| figure_of(estimate, figure));
-            }
-            for published in kind.published() {
-                add(Weight::Aside, published.title.to_owned(), &|figure| {
-                    of_law(published.law, figure)
-                });
-            }
-        }
-        if let Some((negative, positive)) = self.first_strokes() {
-            let name = "first strokes, taken as 10 % positive".to_owned();
-            add(Weight::Plain, name, &|figure| {
-                let mixed = (1.0 - IEC_POSITIVE_SHARE) * figure_of(negative, figure)?
-                    + IEC_POSITIVE_SHARE * figure_of(positive, figure)?;
-                figure.is_share().then_some(mixed)
-            });
-        }
-        if kinds.iter().any(|kind| kind.is_first != Some(false)) {
-            let shares = COMPARED.map(|figure| match figure {
-                Figure::Inside(level) => {
-                    format!("{:.0}", 100.0 * PROTECTION_LEVELS[level].share_inside())
-                }
-                _ => NONE.to_owned(),
-            });
-            listing.add(Weight::Aside, ["IEC 62305-1, first, 10 % positive".to_owned()], shares);
-        }
-
-        let limits = PROTECTION_LEVELS
-            .map(|level| format!("{} {}-{}", level.name, level.minimum / 1e3, level.maximum / 1e3));
-        listing.note(format!("The protection levels' limits are {} kA.", limits.join(", ")));
-        for caveat in kinds.iter().filter_map(|kind| kind.caveat()) {
-            listing.note(caveat.to_owned());
-        }
-        (!quoted.is_empty()).then_some(listing)
+            _ => NONE.to_owned(),
+        });
+        listing.add(Weight::Aside, ["IEC 62305-1, first, 10 % positive".to_owned()], shares);
     }
 
-    /// The negative and the positive first strokes, when each is one group.
-    fn first_strokes(&self) -> Option<(&Estimate, &Estimate)> {
-        let only = |is_positive: bool| {
-            let kind = StrokeKind { is_positive: Some(is_positive), is_first: Some(true) };
-            self.groups.iter().find(|group| group.kind == kind)?.recommended()
-        };
-        only(false).zip(only(true)).filter(|_| self.keys.len() == 2)
+    let limits = PROTECTION_LEVELS
+        .map(|level| format!("{} {}-{}", level.name, level.minimum / 1e3, level.maximum / 1e3));
+    listing.note(format!("The protection levels' limits are {} kA.", limits.join(", ")));
+    for caveat in kinds.iter().filter_map(|kind| kind.caveat()) {
+        listing.note(caveat.to_owned());
     }
+    (!quoted.is_empty()).then_some(listing)
+}
+
+/// The negative and the positive first strokes, when each is one group.
+fn first_strokes(groups: &[GroupReport]) -> Option<(&Estimate, &Estimate)> {
+    let only = |is_positive: bool| {
+        let kind = StrokeKind { is_positive: Some(is_positive), is_first: Some(true) };
+        let mut matching = groups.iter().filter(|group| group.kind == kind);
+        matching.next().filter(|_| matching.next().is_none())?.recommended()
+    };
+    only(false).zip(only(true))
 }
 
 /// The tail's share is read from the curve, since the thresholds need not include it.
-fn figure_of(estimate: &Estimate, figure: Figure) -> Option<f64> {
+pub(super) fn figure_of(estimate: &Estimate, figure: Figure) -> Option<f64> {
     let from_curve = |curve: &Curve| {
         let point = CURVE_CURRENTS.iter().position(|&current| Figure::Above(current) == figure)?;
         Some(curve.points().nth(point)?.1)

@@ -54,6 +54,9 @@ impl ReportFiles<'_> {
                 texts.push(prepare(&path, &format!("{:#}\n", report.provenance))?);
             }
         }
+        if let Some(path) = self.page {
+            texts.push(prepare(path, &report.page()?)?);
+        }
         tables.into_iter().try_for_each(TableWriter::finish)?;
         texts.into_iter().try_for_each(AtomicFile::commit)
     }

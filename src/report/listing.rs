@@ -183,32 +183,32 @@ impl Report {
         }
         listing
     }
+}
 
-    /// How much each source of error adds to the intervals of the rows to quote.
-    pub(super) fn errors_listing(&self, groups: &[&GroupReport]) -> Option<Listing> {
-        let sources = ErrorSource::ALL.map(|source| source.name().to_owned());
-        let mut listing = Listing::new(
-            ["strokes", "figure"].map(str::to_owned),
-            sources.into_iter().chain(["together".to_owned()]),
-        );
-        for group in groups {
-            let Some(Estimate { currents, .. }) = group.recommended() else { continue };
-            let Some(intervals) = &currents.intervals else { continue };
-            let mut title = self.title(group);
-            for figure in Figure::HEADLINE {
-                let Some(value) = currents.figures.get(figure) else { continue };
-                let relative = |margin: f64| format!("{:.1}", 100.0 * margin / value);
-                let alone = intervals
-                    .margins
-                    .iter()
-                    .map(|margins| margins.get(figure).map_or("left out".to_owned(), relative));
-                let limits = intervals.low.get(figure).zip(intervals.high.get(figure));
-                let together =
-                    limits.map_or(NONE.to_owned(), |(low, high)| relative(0.5 * (high - low)));
-                let names = [std::mem::take(&mut title), wording::heading(figure)];
-                listing.add(Weight::Plain, names, alone.chain([together]));
-            }
+/// How much each source of error adds to the intervals of the rows to quote.
+pub(super) fn errors(groups: &[GroupReport]) -> Option<Listing> {
+    let sources = ErrorSource::ALL.map(|source| source.name().to_owned());
+    let mut listing = Listing::new(
+        ["strokes", "figure"].map(str::to_owned),
+        sources.into_iter().chain(["together".to_owned()]),
+    );
+    for group in groups {
+        let Some(Estimate { currents, .. }) = group.recommended() else { continue };
+        let Some(intervals) = &currents.intervals else { continue };
+        let mut title = group.title();
+        for figure in Figure::HEADLINE {
+            let Some(value) = currents.figures.get(figure) else { continue };
+            let relative = |margin: f64| format!("{:.1}", 100.0 * margin / value);
+            let alone = intervals
+                .margins
+                .iter()
+                .map(|margins| margins.get(figure).map_or("left out".to_owned(), relative));
+            let limits = intervals.low.get(figure).zip(intervals.high.get(figure));
+            let together =
+                limits.map_or(NONE.to_owned(), |(low, high)| relative(0.5 * (high - low)));
+            let names = [std::mem::take(&mut title), wording::heading(figure)];
+            listing.add(Weight::Plain, names, alone.chain([together]));
         }
-        (!listing.lines.is_empty()).then_some(listing)
     }
+    (!listing.lines.is_empty()).then_some(listing)
 }

@@ -4,6 +4,8 @@ mod comparison;
 mod curves;
 mod files;
 mod listing;
+mod overview;
+mod page;
 mod provenance;
 pub mod statements;
 mod table;
@@ -12,38 +14,46 @@ pub mod wording;
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::inference::{Estimate, Inference, Method, Settings};
-use crate::summary::{GroupId, GroupKey, RowCounts, Summary};
+use crate::summary::{Group, GroupId, GroupKey, RowCounts, Summary};
 use comparison::StrokeKind;
 pub use files::ReportFiles;
 pub use listing::{Listing, Weight};
+use overview::Overview;
 
-/// No more groups than this are shown method by method; the largest are chosen.
+/// No more groups than this are shown method by method.
 const FEATURED_GROUPS: usize = 6;
 
 /// About a minute's work for one core.
 const MOST_DRAWS_IN_ALL: f64 = 2e10;
+
+/// The settings that chose the strokes, by the names of their flags.
+type Filters = serde_json::Map<String, serde_json::Value>;
 
 /// The peak-current statistics of a summary: one row for each group, model and method.
 ///
 /// Its `Display` is the table that the command prints, with the row to quote and the assumptions.
 pub struct Report {
     table: DataFrame,
-    keys: Vec<GroupKey>,
+    keys: Arc<[GroupKey]>,
     groups: Vec<GroupReport>,
+    overview: Overview,
     settings: Settings,
     rows: RowCounts,
     assumptions: Vec<String>,
     warnings: Vec<String>,
+    input_warnings: Vec<String>,
     provenance: serde_json::Value,
 }
 
 struct GroupReport {
+    keys: Arc<[GroupKey]>,
     id: GroupId,
     kind: StrokeKind,
     strokes: u64,
@@ -51,6 +61,35 @@ struct GroupReport {
 }
 
 impl GroupReport {
+    fn new(
+        keys: &Arc<[GroupKey]>,
+        (id, group): (&GroupId, &Group),
+        filters: &Filters,
+        inference: &Inference,
+    ) -> Self {
+        Self {
+            keys: keys.clone(),
+            id: id.clone(),
+            kind: StrokeKind::of(keys, id, filters),
+            strokes: strokes_in(group),
+            estimates: inference.estimates(group),
+        }
+    }
+
+    /// The keys and values, such as `polarity negative, month 2017-06`.
+    fn title(&self) -> String {
+        self.title_without(|_| false)
+    }
+
+    fn title_without(&self, is_left_out: impl Fn(usize) -> bool) -> String {
+        let names = self.keys.iter().flat_map(GroupKey::column_names);
+        let parts: Vec<String> = (names.zip(&self.id).enumerate())
+            .filter(|&(column, _)| !is_left_out(column))
+            .map(|(_, (name, value))| format!("{} {}", wording::label(name), wording::label(value)))
+            .collect();
+        if parts.is_empty() { "all strokes".to_owned() } else { parts.join(", ") }
+    }
+
     fn recommended(&self) -> Option<&Estimate> {
         self.estimates.iter().find(|estimate| estimate.recommended)
     }
@@ -66,16 +105,13 @@ impl Report {
         let inference = Inference::new(settings)?;
         check_work(summary, settings)?;
         let filters = summary.settings();
-        let groups: Vec<GroupReport> = Vec::from_iter(&summary.groups)
-            .into_par_iter()
-            .map(|(id, group)| GroupReport {
-                id: id.clone(),
-                kind: StrokeKind::of(&summary.keys, id, &filters),
-                strokes: group.field_strokes() + group.current_only_strokes(),
-                estimates: inference.estimates(group),
-            })
-            .filter(|group| !group.estimates.is_empty())
-            .collect();
+        let keys: Arc<[GroupKey]> = summary.keys.as_slice().into();
+        let infer = || -> Vec<GroupReport> {
+            let groups = summary.groups.iter().filter(|(_, group)| strokes_in(group) > 0);
+            let describe = |group| GroupReport::new(&keys, group, &filters, &inference);
+            Vec::from_iter(groups).into_par_iter().map(describe).collect()
+        };
+        let (overview, groups) = rayon::join(|| Overview::of(summary), infer);
 
         let facts = statements::Facts { summary, settings, inference: &inference, groups: &groups };
         let (assumptions, mut warnings) = (facts.assumptions(), facts.warnings());
@@ -90,8 +126,10 @@ impl Report {
                 &warnings,
             ),
             table,
-            keys: summary.keys.clone(),
+            keys,
             groups,
+            overview,
+            input_warnings: summary.warnings(),
             settings: settings.clone(),
             rows: summary.rows(),
             assumptions,
@@ -118,16 +156,15 @@ impl Report {
     pub(crate) fn warnings(&self) -> Vec<String> {
         self.warnings.clone()
     }
+}
 
-    /// A group's keys and values, such as `polarity negative, month 2017-06`.
-    fn title(&self, group: &GroupReport) -> String {
-        let names = self.keys.iter().flat_map(GroupKey::column_names);
-        let parts: Vec<String> = names
-            .zip(&group.id)
-            .map(|(name, value)| format!("{} {}", wording::label(&name), wording::label(value)))
-            .collect();
-        if parts.is_empty() { "all strokes".to_owned() } else { parts.join(", ") }
-    }
+fn strokes_in(group: &Group) -> u64 {
+    group.field_strokes() + group.current_only_strokes()
+}
+
+/// The key of each column of a [`GroupId`]. A cell has two columns.
+fn column_keys(keys: &[GroupKey]) -> impl Iterator<Item = &GroupKey> {
+    keys.iter().flat_map(|key| std::iter::repeat_n(key, key.column_names().len()))
 }
 
 fn check_work(summary: &Summary, settings: &Settings) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::wording::paragraph;
-use super::{FEATURED_GROUPS, GroupReport, Report};
+use super::{FEATURED_GROUPS, Report, comparison, listing};
 use crate::inference::Method;
 use crate::text::{counted, grouped};
 
@@ -29,8 +29,7 @@ impl fmt::Display for Report {
             )?;
         } else {
             for group in &self.groups {
-                let heading =
-                    format!("{}: {}", self.title(group), counted(group.strokes, "stroke"));
+                let heading = format!("{}: {}", group.title(), counted(group.strokes, "stroke"));
                 write!(f, "\n{}\n{}", paragraph("", &heading), self.methods_listing(group))?;
             }
             writeln!(f, "\nQuote the row marked *, where there is one.")?;
@@ -39,14 +38,13 @@ impl fmt::Display for Report {
             writeln!(f, "  {method:<16}{}", method.meaning())?;
         }
         if !is_brief {
-            let groups: Vec<&GroupReport> = self.groups.iter().collect();
-            if let Some(errors) = self.errors_listing(&groups) {
+            if let Some(errors) = listing::errors(&self.groups) {
                 write!(
                     f,
                     "\nHalf-width of the 95 % interval, in per cent, by source of error\n{errors}"
                 )?;
             }
-            if let Some(comparison) = self.comparison(&groups) {
+            if let Some(comparison) = comparison::listing(&self.groups) {
                 write!(
                     f,
                     "\nBeside the published distributions and the IEC protection levels\n{comparison}"

@@ -1,0 +1,106 @@
+//! A group's exceedance curves on probability axes, and its histogram with the fits.
+
+use maud::Markup;
+use plotters::style::RGBColor;
+
+use super::plot::{Axis, GREY, INK, Mark, PALE, PALETTE, Plot, Point};
+use crate::error::Result;
+use crate::inference::numerics::normal_score;
+use crate::inference::published::PROTECTION_LEVELS;
+use crate::inference::{CURVE_CURRENTS, Curve, Method, Profile};
+use crate::report::GroupReport;
+
+const PERCENT_TICKS: [f64; 11] = [0.01, 0.1, 1.0, 5.0, 20.0, 50.0, 80.0, 95.0, 99.0, 99.9, 99.99];
+
+fn colour(method: Method) -> RGBColor {
+    match method {
+        Method::Deconvolved => PALETTE[0],
+        Method::Lognormal => PALETTE[1],
+        Method::Reported => PALETTE[2],
+        Method::MeasuredSpeed => PALETTE[3],
+        Method::FixedSpeed => PALETTE[4],
+        _ => PALETTE[5],
+    }
+}
+
+/// On these axes a log-normal law is a straight line.
+fn on_paper((current, share): Point) -> Point {
+    (Axis::of_current(current), normal_score(share))
+}
+
+fn line(curve: &Curve) -> impl Iterator<Item = Point> {
+    curve.points().map(on_paper)
+}
+
+/// `None` if no method has a curve.
+pub fn exceedance(group: &GroupReport) -> Option<Result<Markup>> {
+    let ticks = PERCENT_TICKS.map(|percent| (normal_score(percent / 100.0), percent.to_string()));
+    let mut plot = Plot::new(
+        Axis::currents(CURVE_CURRENTS[0], CURVE_CURRENTS[CURVE_CURRENTS.len() - 1]),
+        Axis::new("strokes above this current, %", normal_score(1e-4)..normal_score(0.999), ticks),
+    );
+    let first_model = group.estimates.iter().find_map(|row| row.model);
+    let rows = group.estimates.iter().filter(|row| row.model.is_none() || row.model == first_model);
+    let mut rows: Vec<_> = rows.filter_map(|row| Some((row, row.curve.as_ref()?))).collect();
+    // Leave out what would only hide an earlier line.
+    rows.dedup_by(|(row, curve), (_, earlier_curve)| {
+        let is_close = |(one, other): (Point, Point)| (one.1 - other.1).abs() < 0.005;
+        let is_twin = matches!(row.method, Method::FixedSpeed | Method::MonteCarlo);
+        is_twin && !row.recommended && curve.points().zip(earlier_curve.points()).all(is_close)
+    });
+    rows.sort_by_key(|(row, _)| row.recommended);
+    let &(top, _) = rows.last()?;
+
+    if let Some([low, high]) = &top.band {
+        let mut outline: Vec<Point> = line(high).collect();
+        outline.reverse();
+        plot.add("95 % interval", Mark::Band, colour(top.method), line(low).chain(outline));
+    }
+    let pens = [
+        (Mark::Dashed, INK),
+        (Mark::Dotted, INK),
+        (Mark::Dashed, GREY),
+        (Mark::Dotted, GREY),
+        (Mark::Solid, GREY),
+    ];
+    for (published, (mark, colour)) in group.kind.published().zip(pens) {
+        let points =
+            CURVE_CURRENTS.map(|current| on_paper((current, published.law.share_above(current))));
+        plot.add(published.title, mark, colour, points);
+    }
+    for (row, curve) in rows {
+        let (mark, suffix) =
+            if row.recommended { (Mark::Bold, " (to quote)") } else { (Mark::Solid, "") };
+        plot.add(format!("{}{suffix}", row.method), mark, colour(row.method), line(curve));
+    }
+    if group.kind.may_be_first() {
+        let limits = PROTECTION_LEVELS.iter().flat_map(|level| level.shares_above());
+        plot.add("IEC 62305-1 limits", Mark::Dots, INK, limits.map(on_paper));
+    }
+    Some(plot.figure("Exceedance"))
+}
+
+pub fn histogram(profile: &Profile) -> Option<Result<Markup>> {
+    let densities = || {
+        let currents = profile.currents.iter().map(|(_, density)| density);
+        currents.chain(&profile.field_law).chain([&profile.histogram]).flatten()
+    };
+    let (first, last) = (profile.histogram.first()?.0, profile.histogram.last()?.0);
+    let low = densities().fold(first, |low, point| low.min(point.0));
+    let high = densities().fold(last, |high, point| high.max(point.0));
+    let mut plot = Plot::new(
+        Axis::currents(low, high),
+        Axis::from_zero("share of strokes per decade", densities().map(|point| point.1)),
+    );
+    let place = |&(current, density): &Point| (Axis::of_current(current), density);
+    let outline =
+        [(first, 0.0)].into_iter().chain(profile.histogram.iter().copied()).chain([(last, 0.0)]);
+    plot.add("strokes at the mean speed", Mark::Area, PALE, outline.map(|point| place(&point)));
+    if let Some(law) = &profile.field_law {
+        plot.add("their log-normal fit", Mark::Dashed, INK, law.iter().map(place));
+    }
+    for (method, density) in &profile.currents {
+        plot.add(method.name(), Mark::Solid, colour(*method), density.iter().map(place));
+    }
+    Some(plot.figure("Histogram and fits"))
+}
