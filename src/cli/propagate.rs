@@ -63,7 +63,7 @@ pub fn run(args: Args) -> Result<()> {
         let (current, field) =
             args.both_sides(&link).map_err(|error| error.within(model.kind()))?;
         let figures = [current.mean / 1e3, current.sd / 1e3, field.mean, field.sd];
-        listing.add(Weight::Plain, [model.kind().to_string()], figures.map(wording::number));
+        listing.add(Weight::Plain, [model.kind().to_string()], figures.map(super::wording::number));
         records.push(json!({
             "model": model.kind().name().to_lowercase(),
             "mean_ka": figures[0],

@@ -1,0 +1,107 @@
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::SYNTHETIC;
+use crate::support::{Row, Scratch, assert_close, repo_file};
+
+fn simulate(arguments: &str) -> Vec<Row> {
+    let scratch = Scratch::new();
+    scratch.succeeds(&format!("simulate -o strokes.csv {arguments}"));
+    scratch.csv("strokes.csv")
+}
+
+fn magnitudes(rows: &[Row], column: &str) -> Vec<f64> {
+    rows.iter().map(|row| row.number(column).abs()).collect()
+}
+
+fn pearson(one: &[f64], other: &[f64]) -> f64 {
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let covariance = |x: &[f64], y: &[f64]| {
+        mean(&x.iter().zip(y).map(|(x, y)| x * y).collect::<Vec<_>>()) - mean(x) * mean(y)
+    };
+    covariance(one, other) / (covariance(one, one) * covariance(other, other)).sqrt()
+}
+
+#[test]
+fn the_currents_pass_kolmogorovs_test_against_their_law() {
+    let below = |current: f64, median: f64, sigma: f64| {
+        Normal::standard().cdf((current / median).ln() / sigma)
+    };
+    let laws: [(&str, &dyn Fn(f64) -> f64); 4] = [
+        ("lognormal:20,0.8", &|i| below(i, 20.0, 0.8)),
+        ("cigre", &|i| if i < 20.0 { below(i, 61.1, 1.33) } else { below(i, 33.3, 0.605) }),
+        ("ieee", &|i| 1.0 - 1.0 / (1.0 + (i / 31.0).powf(2.6))),
+        ("mixture:0.7,12,0.5,45,0.4", &|i| 0.7 * below(i, 12.0, 0.5) + 0.3 * below(i, 45.0, 0.4)),
+    ];
+    for (law, below) in laws {
+        let mut currents =
+            magnitudes(&simulate(&format!("-n 20000 --current {law}")), "true_current_ka");
+        currents.sort_by(f64::total_cmp);
+        let gaps = currents
+            .iter()
+            .enumerate()
+            .map(|(rank, &i)| (below(i) - (rank as f64 + 0.5) / 2e4).abs());
+        let distance = gaps.fold(0.0, f64::max);
+        assert!(distance < 1.63 / 2e4f64.sqrt(), "{law}: {distance}");
+    }
+}
+
+#[test]
+fn the_correlation_asked_for_holds_between_the_plain_values() {
+    for (flag, rho, column) in
+        [("rho-iv", -0.4, "true_current_ka"), ("rho-ev", 0.0, "peak_current_ka")]
+    {
+        let rows =
+            simulate(&format!("-n 50000 --current cigre --speed uniform:5e7,2.5e8 --{flag} {rho}"));
+        let found = pearson(&magnitudes(&rows, column), &magnitudes(&rows, "true_speed_m_s"));
+        assert!((found - rho).abs() < 0.012, "{flag}: {found}");
+    }
+}
+
+#[test]
+fn a_field_follows_from_its_current_speed_and_distance() {
+    for row in simulate("-n 100 --kind field --with-speed --positive-percent 30") {
+        let current = row.number("true_current_ka");
+        // Eq. 1, where 1 / (2π ε₀ c²) is 2e-7.
+        let field = 2e-7 * row.number("speed_m_s") * current.abs() / row.number("distance_km");
+        assert_close(row.number("field_v_m"), field, 1e-4, "field");
+        assert_eq!(row.text("polarity") == "positive", current > 0.0);
+    }
+}
+
+#[test]
+fn the_network_misses_and_rounds_as_told() {
+    let rows = simulate("-n 20000 --speed fixed:1.5e8 --detection-threshold 31.1 --round 1");
+    assert_close(rows.len() as f64, 10_000.0, 0.03, "the half above the median");
+    assert!(magnitudes(&rows, "peak_current_ka").iter().all(|&i| i >= 31.0 && i.fract() == 0.0));
+}
+
+#[test]
+fn the_shipped_archive_is_what_its_command_makes() {
+    let readme = std::fs::read_to_string(repo_file("data/README.md")).unwrap().replace("\\\n", " ");
+    let line = readme.lines().find_map(|line| line.strip_prefix("fulmen simulate")).unwrap();
+    let scratch = Scratch::new();
+    scratch.succeeds(&format!("simulate {}", line.replace("data/", "")));
+    let shipped = std::fs::read_to_string(repo_file(&SYNTHETIC[1..])).unwrap();
+    assert!(scratch.read("synthetic-2023.csv").lines().eq(shipped.lines()));
+    assert_ne!(simulate("-n 5 --seed 1"), simulate("-n 5 --seed 2"));
+}
+
+#[test]
+fn impossible_requests_write_nothing() {
+    let scratch = Scratch::new();
+    for (arguments, words) in [
+        ("-n 0", "strokes"),
+        ("-n 1e12", "strokes"),
+        ("--current lognormal:30,-1", "sigma_ln"),
+        ("--current weibull", "cigre"),
+        ("--current positive --rho-iv 0.95", "they allow"),
+        ("--speed fixed:1e8 --rho-iv 0.2", "fixed speed"),
+        ("--model tl,mtle", "one true model"),
+        ("--kind field --round 1", "--round"),
+        ("--latitudes 50,40", "rising"),
+        ("--multiplicity nan", "multiplicity"),
+    ] {
+        scratch.fails(&format!("simulate -o strokes.csv {arguments}"), 2, &[words]);
+    }
+    assert!(!scratch.path("strokes.csv").exists());
+}
