@@ -21,3 +21,4 @@ pub mod waveform;
 pub use error::{Error, ErrorKind, Result};
 pub use inference::{Correlation, DetectionThreshold, Method, Settings, SpeedDistribution};
 pub use report::Report;
+pub use summary::{RowCounts, Summarizer, Summary};

@@ -138,6 +138,35 @@ impl Quantity {
     }
 }
 
+/// A setting that is a magnitude: SI inside, and text with a unit outside.
+macro_rules! setting {
+    ($name:ident, $quantity:ident, $symbol:literal) => {
+        #[derive(Debug, Clone, Copy, PartialEq)]
+        pub struct $name(pub f64);
+
+        impl std::str::FromStr for $name {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self> {
+                $quantity.parse(text).and_then(|value| match value {
+                    0.0 if $quantity == CURRENT => Ok(Self(0.0)),
+                    _ => $quantity.parse_positive(text).map(Self),
+                })
+            }
+        }
+
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                // Rounded, so that one value has one spelling whatever unit it came in.
+                to.collect_str(&format_args!("{}{}", (self.0 * 1e6).round() / 1e9, $symbol))
+            }
+        }
+    };
+}
+
+setting!(Length, LENGTH, "km");
+setting!(Current, CURRENT, "kA");
+
 #[cfg(test)]
 mod tests {
     use super::*;

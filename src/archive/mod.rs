@@ -1,30 +1,35 @@
 //! Files to stroke frames.
+//!
+//! `container` opens a file as tables (`table`, `binary`). `meaning` finds what their columns
+//! are, `parse` turns their cells into strokes, and `reader` runs it all on worker threads.
 
-use std::collections::BTreeMap;
+mod accounting;
+mod binary;
+mod clean;
+mod container;
+mod filter;
+mod flashes;
+mod frame;
+mod geodesy;
+mod inputs;
+mod inspection;
+mod meaning;
+mod parse;
+pub mod pipeline;
+mod reader;
+mod rejects;
+mod sensors;
+mod table;
 
-/// What became of the rows: `read = used + filtered + rejected`.
-#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct RowCounts {
-    pub read: u64,
-    pub used: u64,
-    pub filtered: u64,
-    pub rejected: u64,
-    pub filtered_by_reason: BTreeMap<String, u64>,
-    pub rejected_by_reason: BTreeMap<String, u64>,
-}
-
-/// One input file.
-#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Source {
-    pub path: String,
-    pub size: u64,
-    pub hash: String,
-    pub rows: RowCounts,
-}
-
-/// An input that could not be read.
-#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Unreadable {
-    pub path: String,
-    pub error: String,
-}
+pub use accounting::{Positives, RejectLimit, RowCounts, Source, Unreadable, by_reason};
+pub use binary::{ParquetTable, guarded};
+pub use clean::CleanTable;
+pub use container::content_hash;
+pub use filter::Filters;
+pub use frame::StrokeFrame;
+pub use inputs::{Input, Inputs, Stamp};
+pub use inspection::inspect;
+pub use meaning::{Order, Polarity, ReadOptions, Role};
+pub use parse::{Normalisation, is_on_earth};
+pub use reader::{Reader, Sink, Task};
+pub use rejects::{RejectSpool, RejectsFile};

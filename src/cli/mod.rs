@@ -1,26 +1,38 @@
 //! The command line: one file for each command, and no physics.
 
+mod archive_args;
+mod config;
 mod console;
+mod convert;
 mod field;
 mod fit;
 mod inference_args;
+mod inspect;
 mod invert;
+mod manual;
 mod model_args;
 mod propagate;
 mod record_args;
 mod reproduce;
+mod run_summary;
 mod simulate;
+mod stats;
+mod summarize;
 mod waveform;
 mod wording;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{ErrorKind, Result};
 
 #[derive(Parser)]
 #[command(name = "fulmen", version, about, max_term_width = 100)]
+#[command(after_help = "\
+Start with `fulmen stats FILE`; `fulmen COMMAND --help` explains each command.
+
+Exit codes: 0 done, 1 a `reproduce` mismatch, 2 usage, 3 bad data, 4 input or output failure.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -28,6 +40,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Stats(Box<stats::Args>),
+    Summarize(Box<summarize::Args>),
+    Inspect(inspect::Args),
+    Convert(Box<convert::Args>),
     Propagate(propagate::Args),
     Simulate(simulate::Args),
     Reproduce(reproduce::Args),
@@ -35,11 +51,14 @@ enum Command {
     Fit(fit::Args),
     Field(field::Args),
     Invert(invert::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    match run(Cli::parse().command) {
+    let arguments = config::expand(Cli::command, std::env::args_os().collect());
+    match arguments.and_then(|arguments| run(Cli::parse_from(arguments).command)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::error(&error);
@@ -50,6 +69,10 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Stats(args) => stats::run(*args),
+        Command::Summarize(args) => summarize::run(*args),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Convert(args) => convert::run(*args),
         Command::Propagate(args) => propagate::run(args),
         Command::Simulate(args) => simulate::run(args),
         Command::Reproduce(args) => reproduce::run(args),
@@ -57,6 +80,8 @@ fn run(command: Command) -> Result<()> {
         Command::Fit(args) => fit::run(args),
         Command::Field(args) => field::run(args),
         Command::Invert(args) => invert::run(args),
+        Command::Completions(args) => manual::completions(args, Cli::command()),
+        Command::Man(args) => manual::man(args, Cli::command()),
     }
 }
 

@@ -46,10 +46,19 @@ impl AtomicFile {
 
     /// Puts the bytes on the disk, then the file in the target's place.
     pub fn commit(self) -> Result<()> {
+        self.replace_target(fs::File::sync_all)
+    }
+
+    /// For a file with a checksum, which may be lost in a power cut at no cost but time.
+    pub fn commit_without_sync(self) -> Result<()> {
+        self.replace_target(|_| Ok(()))
+    }
+
+    fn replace_target(self, sync: fn(&fs::File) -> io::Result<()>) -> Result<()> {
         let Self { partial, target } = self;
         let replace = || -> io::Result<()> {
             let partial = partial.into_inner().map_err(io::IntoInnerError::into_error)?;
-            partial.as_file().sync_all()?;
+            sync(partial.as_file())?;
             partial.persist(&target)?;
             Ok(())
         };

@@ -4,8 +4,8 @@ mod atomic;
 mod parquet;
 mod table;
 
-pub use atomic::{AtomicFile, check_targets, write_file};
-pub use parquet::METADATA_KEY;
+pub use atomic::{AtomicFile, check_targets, remove_abandoned, resolve, write_file};
+pub use parquet::{METADATA_KEY, nanoseconds_in};
 pub use table::{TableFormat, TableWriter, write_table};
 
 use crate::error::Error;

@@ -17,6 +17,7 @@ use super::atomic::AtomicFile;
 pub const METADATA_KEY: &str = "fulmen";
 
 const ROW_GROUP_ROWS: usize = 1 << 17;
+const ROW_GROUP_BYTES: usize = 32 << 20;
 
 type Fallible<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -48,10 +49,19 @@ impl ParquetWriter {
 
     pub fn write(&mut self, frame: &DataFrame) -> io::Result<()> {
         self.pending.vstack_mut(frame).map_err(io::Error::other)?;
-        while self.pending.height() >= ROW_GROUP_ROWS {
+        while self.pending.height() >= ROW_GROUP_ROWS
+            || self.pending.estimated_size() > ROW_GROUP_BYTES
+        {
             self.write_row_group().map_err(io::Error::other)?;
         }
         Ok(())
+    }
+
+    pub fn set_footer(&mut self, metadata: &serde_json::Value) {
+        self.file.append_key_value_metadata(KeyValue::new(
+            METADATA_KEY.to_owned(),
+            metadata.to_string(),
+        ));
     }
 
     pub fn finish(mut self) -> io::Result<AtomicFile> {
@@ -63,7 +73,7 @@ impl ParquetWriter {
 
     fn write_row_group(&mut self) -> Fallible<()> {
         let (rows, rest) = self.pending.split_at(ROW_GROUP_ROWS.min(self.pending.height()) as i64);
-        self.pending = rest;
+        self.pending = if rest.height() == 0 { rest.clear() } else { rest };
         let mut group = self.file.next_row_group()?;
         for column in rows.columns() {
             let mut writer =

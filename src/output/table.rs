@@ -93,6 +93,14 @@ impl TableWriter {
         written.map_err(|cause| Error::io("write", &self.path, cause))
     }
 
+    /// Completes a Parquet file whose metadata is known only now.
+    pub fn finish_with_footer(mut self, metadata: &Value) -> Result<()> {
+        if let Sink::Parquet(parquet) = &mut self.sink {
+            parquet.set_footer(metadata);
+        }
+        self.finish()
+    }
+
     /// Completes the file and puts it in place.
     pub fn finish(self) -> Result<()> {
         let file = match self.sink {

@@ -25,7 +25,9 @@ pub enum GroupKey {
 }
 
 /// A group's value in one report column.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub enum KeyValue {
     Integer(i64),
     /// A cell's south or west edge.
@@ -55,6 +57,11 @@ impl GroupKey {
             Self::Column(name) => vec![name.clone()],
             named => vec![named.to_string()],
         }
+    }
+
+    /// The number of its columns.
+    pub fn width(&self) -> usize {
+        if matches!(self, Self::Cell(_)) { 2 } else { 1 }
     }
 
     pub fn is_time(&self) -> bool {

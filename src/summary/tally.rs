@@ -67,6 +67,12 @@ impl Tally {
         }
     }
 
+    /// Makes room for about this many slots in all.
+    pub fn reserve(&mut self, slots: usize) {
+        self.entries
+            .reserve(slots.saturating_sub(self.entries.len()), |&entry| hash(slot_of(entry)));
+    }
+
     #[cold]
     fn open_slot(&mut self, slot: Slot, count: u64) {
         let entry = (count << SLOT_BITS) | u64::from(slot.0);

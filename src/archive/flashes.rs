@@ -1,0 +1,107 @@
+//! Tells first from subsequent strokes by their times and places.
+
+use std::collections::VecDeque;
+
+use super::frame::StrokeFrame;
+use super::geodesy::distance_between;
+use super::meaning::{Order, Role};
+use super::parse::Findings;
+use crate::error::{Error, Result};
+use crate::text::time::{MINUTE, SECOND};
+
+const FLASH_RADIUS: f64 = 10e3;
+const FLASH_DURATION: i64 = SECOND;
+const LONGEST_PAUSE: i64 = SECOND / 2;
+
+/// Open flashes are kept in bands of latitude, each wider than [`FLASH_RADIUS`].
+const BANDS_PER_DEGREE: f64 = 10.0;
+const BANDS: usize = 1_801;
+
+struct Flash {
+    place: (f64, f64),
+    start: i64,
+    latest: i64,
+}
+
+/// Gives an order to each stroke that the file left without one.
+pub fn find_order(frame: &mut StrokeFrame, findings: &mut Findings) -> Result<()> {
+    let times = frame.times().unwrap_or_default();
+    let are_whole = |step: i64| times.len() > 10 && times.iter().all(|time| time % step == 0);
+    if are_whole(MINUTE) {
+        return Err(Error::data("the times are whole minutes, too coarse to find flashes by")
+            .hint("name a finer time with --column time=NAME, or leave order out of --by"));
+    }
+    if are_whole(SECOND) {
+        findings.warn(
+            "the times are whole seconds, so some subsequent strokes count as first",
+            times.len() as u64,
+        );
+    }
+    let [latitudes, longitudes] =
+        [Role::Latitude, Role::Longitude].map(|role| frame.numbers(role).unwrap_or_default());
+    let mut orders = orders(times, latitudes, longitudes);
+    for (found, &stated) in orders.iter_mut().zip(frame.orders().unwrap_or_default()) {
+        if stated != Order::Unknown as u32 {
+            *found = stated;
+        }
+    }
+    frame.set_orders(orders)
+}
+
+/// In time order, each stroke joins the open flash whose first stroke is nearest, or opens one.
+fn orders(times: &[i64], latitudes: &[f64], longitudes: &[f64]) -> Vec<u32> {
+    let mut by_time: Vec<u32> = (0..times.len() as u32).collect();
+    by_time.sort_by_key(|&stroke| times[stroke as usize]);
+    let mut bands: Vec<VecDeque<Flash>> = (0..BANDS).map(|_| VecDeque::new()).collect();
+    let mut orders = vec![Order::First as u32; times.len()];
+    for stroke in by_time.into_iter().map(|stroke| stroke as usize) {
+        let (time, place) = (times[stroke], (latitudes[stroke], longitudes[stroke]));
+        let band = (((place.0 + 90.0) * BANDS_PER_DEGREE) as usize).min(BANDS - 1);
+        let near = &mut bands[band.saturating_sub(1)..BANDS.min(band + 2)];
+        for flashes in near.iter_mut() {
+            while flashes
+                .pop_front_if(|flash| time.saturating_sub(flash.start) > FLASH_DURATION)
+                .is_some()
+            {}
+        }
+        let nearest = (near.iter_mut().flatten())
+            .filter(|flash| time - flash.latest <= LONGEST_PAUSE)
+            .map(|flash| (distance_between(flash.place, place), flash))
+            .filter(|(distance, _)| *distance <= FLASH_RADIUS)
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        match nearest {
+            Some((_, flash)) => {
+                flash.latest = time;
+                orders[stroke] = Order::Subsequent as u32;
+            }
+            None => bands[band].push_back(Flash { place, start: time, latest: time }),
+        }
+    }
+    orders
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `F` or `s` for each stroke, given as milliseconds and kilometres north.
+    fn letters(strokes: &[(i64, f64)]) -> String {
+        let times: Vec<_> = strokes.iter().map(|stroke| stroke.0 * 1_000_000).collect();
+        let latitudes: Vec<_> = strokes.iter().map(|stroke| 45.0 + stroke.1 / 111.195).collect();
+        let orders = orders(&times, &latitudes, &vec![9.0; strokes.len()]);
+        orders.iter().map(|&order| ['F', 's'][order as usize]).collect()
+    }
+
+    #[test]
+    fn a_flash_is_bounded_in_space_duration_and_pause() {
+        assert_eq!(letters(&[(0, 0.0), (50, 9.9), (100, -10.1)]), "FsF");
+        assert_eq!(letters(&[(0, 0.0), (500, 0.0), (1_000, 0.0), (1_001, 0.0)]), "FssF");
+        assert_eq!(letters(&[(0, 0.0), (501, 0.0)]), "FF");
+        assert_eq!(letters(&[(50, 0.0), (0, 0.0)]), "sF");
+    }
+
+    #[test]
+    fn a_stroke_keeps_the_nearest_flash_open() {
+        assert_eq!(letters(&[(0, 0.0), (1, 15.0), (400, 9.0), (800, 0.0), (801, 15.0)]), "FFsFs");
+    }
+}

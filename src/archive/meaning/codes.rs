@@ -1,0 +1,218 @@
+//! What the values of a type, polarity or order column stand for.
+
+use std::collections::BTreeMap;
+
+use super::head::Head;
+use super::roles::Assigned;
+use super::vocabulary::{Header, VOCABULARY};
+use crate::error::{Error, Result};
+use crate::text::number::NumberStyle;
+use crate::text::{counted, excerpt, squash};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Event {
+    Ground,
+    Cloud,
+    /// Known not to be a ground stroke of this network.
+    Other,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Polarity {
+    Negative,
+    Positive,
+    Unknown,
+}
+
+impl Polarity {
+    pub const ALL: [Self; 3] = [Self::Negative, Self::Positive, Self::Unknown];
+
+    pub fn name(self) -> &'static str {
+        ["negative", "positive", "unknown"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    First,
+    Subsequent,
+    Unknown,
+}
+
+impl Order {
+    pub const ALL: [Self; 3] = [Self::First, Self::Subsequent, Self::Unknown];
+
+    pub fn name(self) -> Option<&'static str> {
+        [Some("first"), Some("subsequent"), None][self as usize]
+    }
+}
+
+fn number(cell: &str) -> Option<f64> {
+    NumberStyle::POINT.parse(cell).or_else(|| NumberStyle::COMMA.parse(cell))
+}
+
+/// A code as it is compared: `1.0` is `1`, and case, accents and punctuation do not count.
+fn key(cell: &str) -> String {
+    match number(cell) {
+        Some(number) => (number + 0.0).to_string(),
+        None => squash(cell),
+    }
+}
+
+/// As [`key`], for a value that a user gave: there `+` and `-` tell codes apart.
+fn is_same(given: &str, cell: &str) -> bool {
+    let signs = |text: &str| (text.contains('+'), text.starts_with('-') || text.ends_with('-'));
+    key(given) == key(cell) && (number(cell).is_some() || signs(given) == signs(cell))
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum TypeCodes {
+    /// `CG`, `IC` and their like.
+    Words,
+    /// Those, or a yes or no to the header's question.
+    Flag { means_ground: bool },
+    /// A layout's lists. Without a `cloud` list, whatever is not ground is left out.
+    Listed { ground: Vec<String>, cloud: Vec<String>, other: Vec<String> },
+}
+
+impl TypeCodes {
+    /// The codes of a column that no flag or layout explains.
+    pub fn of_column(head: &Head, column: &Assigned) -> Result<Self> {
+        let flag = VOCABULARY.flag_means_ground(&Header::new(&head.names[column.column]));
+        let codes = flag.map_or(Self::Words, |means_ground| Self::Flag { means_ground });
+        let cells = head.filled_cells(column.column);
+        let unknown = cells.clone().filter(|cell| codes.event(cell).is_none());
+        // A few damaged cells are rejected one by one; a code of the network's own is a question.
+        if unknown.count() <= 1.max(cells.clone().count() / 100)
+            && head.share(column.column, |cell| codes.event(cell).is_some()) != Some(0.0)
+        {
+            return Ok(codes);
+        }
+        let mut values: Vec<_> =
+            cells.clone().filter(|cell| cell.chars().all(char::is_alphanumeric)).collect();
+        values.sort_unstable();
+        values.dedup();
+        let flags: Vec<_> =
+            values.iter().map(|value| format!("--ground {}", excerpt(value, 30))).collect();
+        let choice =
+            if flags.len() == 2 { flags.join(" or ") } else { "--ground VALUE,…".to_owned() };
+        Err(Error::data(format!(
+            "cannot tell which values of column {:?} are ground strokes",
+            column.label
+        ))
+        .detail(format!("found {}; networks use such codes in different ways", census(cells)))
+        .hint(format!("pass {choice}; or --column type=none if all rows are ground strokes")))
+    }
+
+    pub fn event(&self, cell: &str) -> Option<Event> {
+        let (words, key) = (&VOCABULARY.codes, key(cell));
+        let event = |is_ground| if is_ground { Event::Ground } else { Event::Cloud };
+        let by_word = || match (words.ground.contains(&key), words.cloud.contains(&key)) {
+            (false, false) => None,
+            (is_ground, _) => Some(event(is_ground)),
+        };
+        match self {
+            Self::Words => by_word(),
+            Self::Flag { means_ground } if words.yes.contains(&key) => Some(event(*means_ground)),
+            Self::Flag { means_ground } if words.no.contains(&key) => Some(event(!means_ground)),
+            Self::Flag { .. } => by_word(),
+            Self::Listed { ground, cloud, other } => {
+                let is_in = |list: &[String]| list.iter().any(|code| is_same(code, cell));
+                if is_in(ground) {
+                    Some(Event::Ground)
+                } else if is_in(cloud) || cloud.is_empty() && !cell.is_empty() {
+                    Some(Event::Cloud)
+                } else if is_in(other) {
+                    Some(Event::Other)
+                } else {
+                    by_word()
+                }
+            }
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Words => "CG, G or ground is a ground stroke".to_owned(),
+            Self::Flag { means_ground: true } => "1 or true is a ground stroke".to_owned(),
+            Self::Flag { means_ground: false } => "0 or false is a ground stroke".to_owned(),
+            Self::Listed { ground, .. } => format!("{} is a ground stroke", ground.join(" or ")),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum PolarityCodes {
+    /// Words, signs, and −1 and +1.
+    Usual,
+    /// The sign in a type such as `-CG`.
+    SignOfType,
+    NegativeIs(String),
+}
+
+impl PolarityCodes {
+    pub fn polarity(&self, cell: &str) -> Option<Polarity> {
+        let (words, key) = (&VOCABULARY.codes, key(cell));
+        let has_sign = |signs: &[char]| cell.starts_with(signs) || cell.ends_with(signs);
+        let by_sign = match (has_sign(&['-', '\u{2212}', '\u{2013}', '负']), has_sign(&['+', '正']))
+        {
+            (true, false) => Some(Polarity::Negative),
+            (false, true) => Some(Polarity::Positive),
+            _ => None,
+        };
+        match self {
+            Self::NegativeIs(_) if cell.is_empty() => Some(Polarity::Unknown),
+            Self::NegativeIs(code) if is_same(code, cell) => Some(Polarity::Negative),
+            Self::NegativeIs(_) => Some(Polarity::Positive),
+            Self::SignOfType => by_sign.or(match key.as_str() {
+                "ncg" | "cgn" | "negativecg" => Some(Polarity::Negative),
+                "pcg" | "cgp" | "positivecg" => Some(Polarity::Positive),
+                _ => Some(Polarity::Unknown),
+            }),
+            Self::Usual if key.is_empty() && by_sign.is_some() => by_sign,
+            Self::Usual if key == "-1" || words.negative.contains(&key) => Some(Polarity::Negative),
+            Self::Usual if key == "1" || words.positive.contains(&key) => Some(Polarity::Positive),
+            Self::Usual => words.unknown.contains(&key).then_some(Polarity::Unknown),
+        }
+    }
+}
+
+/// The number that a flash's first stroke has.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum OrderCodes {
+    FromOne,
+    FromZero,
+    /// A first stroke carries its flash's stroke count, and the others 0.
+    Multiplicity,
+}
+
+impl OrderCodes {
+    pub fn order(self, cell: &str) -> Option<Order> {
+        let (words, key) = (&VOCABULARY.codes, key(cell));
+        let is_first = match (self, key.parse::<u32>()) {
+            (Self::FromOne, Ok(0)) => return None,
+            (Self::FromOne, Ok(number)) => number == 1,
+            (Self::FromZero, Ok(number)) => number == 0,
+            (Self::Multiplicity, Ok(number)) => number > 0,
+            _ if cell.is_empty() => return Some(Order::Unknown),
+            _ if words.first.contains(&key) => true,
+            _ => !words.subsequent.contains(&key).then_some(true)?,
+        };
+        Some(if is_first { Order::First } else { Order::Subsequent })
+    }
+}
+
+/// The commonest values with their counts, for a message: `0 (812 rows), 1 (203 rows)`.
+pub fn census<'a>(cells: impl Iterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 5;
+    let mut counts = BTreeMap::new();
+    cells.for_each(|cell| *counts.entry(cell).or_insert(0) += 1);
+    let mut counts: Vec<_> = counts.into_iter().collect();
+    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let shown = counts.iter().take(SHOWN);
+    let shown: Vec<_> = shown
+        .map(|(cell, rows)| format!("{} ({})", excerpt(cell, 30), counted(*rows, "row")))
+        .collect();
+    shown.join(", ") + if counts.len() > SHOWN { " and others" } else { "" }
+}

@@ -1,0 +1,116 @@
+//! Finds the column for a role from header words and values, when no flag or layout names one.
+
+use super::codes::{OrderCodes, Polarity, PolarityCodes, TypeCodes};
+use super::column::Role;
+use super::head::Head;
+use super::vocabulary::{Fit, Header, VOCABULARY, Zone};
+use crate::text::number::{NumberStyle, is_number};
+use crate::text::squash;
+use crate::text::time::{self, DateOrder, TimeParts};
+
+/// The columns that fit a role best. More than one means that the choice is open.
+pub fn candidates(role: Role, head: &Head, headers: &[Header], free: &[usize]) -> Vec<usize> {
+    let fitting = free.iter().filter_map(|&column| {
+        let by_header = VOCABULARY.fit(role, &headers[column]);
+        Some((column, fit_with_values(role, by_header, head, &headers[column], column)?))
+    });
+    let mut fitting: Vec<_> = fitting.collect();
+    // However good one name is, a second current or field is a choice for the user.
+    if !matches!(role, Role::Current | Role::Field) {
+        let best = fitting.iter().map(|&(_, fit)| fit).max();
+        fitting.retain(|&(_, fit)| Some(fit) == best);
+    }
+    let mut columns: Vec<_> = fitting.into_iter().map(|(column, _)| column).collect();
+    let are_copies = |a: usize, b: usize| !head.rows.is_empty() && head.cells(a).eq(head.cells(b));
+    if columns.windows(2).all(|pair| are_copies(pair[0], pair[1])) {
+        columns.truncate(1);
+    }
+    columns
+}
+
+/// The values can rule a header out, and for some roles speak without one.
+fn fit_with_values(
+    role: Role,
+    by_header: Option<Fit>,
+    head: &Head,
+    header: &Header,
+    column: usize,
+) -> Option<Fit> {
+    let mostly = |test: &dyn Fn(&str) -> bool| head.share(column, test).map(|share| share > 0.5);
+    let unless_not =
+        |test: &dyn Fn(&str) -> bool| by_header.filter(|_| mostly(test) != Some(false));
+    // Most columns are numbers, and this spares them the slower tests.
+    let is_text = || head.filled_cells(column).next().is_some_and(|cell| !is_number(cell));
+    match role {
+        Role::Type => {
+            let is_word = |cell: &str| TypeCodes::Words.event(cell).is_some();
+            let is_flag = |cell: &str| TypeCodes::Flag { means_ground: true }.event(cell).is_some();
+            let is_order =
+                |cell: &str| !is_number(cell) && OrderCodes::FromOne.order(cell).is_some();
+            let has_words = is_text() && mostly(&is_word) == Some(true);
+            match by_header {
+                Some(_) if has_words => Some(Fit::Explicit),
+                Some(_) if mostly(&is_order) == Some(true) => None,
+                Some(fit) => Some(fit),
+                None if VOCABULARY.mentions_type(header) && mostly(&is_flag) == Some(true) => {
+                    Some(Fit::Word)
+                }
+                // A column of nothing but `C` or `CA` may be a grade or a state.
+                None if has_words => {
+                    let is_telling = |cell: &str| !["c", "ca", "cc"].contains(&&*squash(cell));
+                    head.filled_cells(column).any(is_telling).then_some(Fit::Name)
+                }
+                None => None,
+            }
+        }
+        Role::Polarity if by_header.is_none() => {
+            let sign =
+                |cell: &str| PolarityCodes::Usual.polarity(cell).filter(|_| !is_number(cell));
+            let has = |polarity| head.filled_cells(column).any(|cell| sign(cell) == Some(polarity));
+            let is_sign = || head.share(column, |cell| sign(cell).is_some()) == Some(1.0);
+            (is_text() && is_sign() && has(Polarity::Negative) && has(Polarity::Positive))
+                .then_some(Fit::Values)
+        }
+        Role::Order => {
+            // No flash has this many strokes, so larger numbers are serial ones.
+            let is_small = |cell: &str| NumberStyle::POINT.parse(cell).is_some_and(|n| n < 50.0);
+            let is_word = |cell: &str| {
+                cell.len() > 2 && !is_number(cell) && OrderCodes::FromOne.order(cell).is_some()
+            };
+            if is_text() && mostly(&is_word) == Some(true) {
+                return by_header.or(Some(Fit::Values));
+            }
+            by_header.filter(|_| head.filled_cells(column).all(|c| is_small(c) || !is_number(c)))
+        }
+        Role::Time | Role::Date => {
+            let has = |part: fn(TimeParts) -> Option<i64>| {
+                let orders = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+                mostly(&|cell| {
+                    orders.iter().any(|&o| time::parse(cell, Some(o)).and_then(part).is_some())
+                })
+            };
+            let has_own_part = || has(if role == Role::Time { |t| t.clock } else { |t| t.date });
+            match by_header {
+                // `time` may hold plain dates, and a damaged one should be reported, not passed over.
+                Some(fit) if has_own_part() == Some(false) => {
+                    (fit == Fit::Name).then_some(Fit::Values)
+                }
+                Some(_) if VOCABULARY.zone(&head.header(column)) == Zone::Utc => {
+                    Some(Fit::Explicit)
+                }
+                Some(fit) => Some(fit),
+                None => {
+                    let is_unnamed = head.names[column].is_empty()
+                        || role == Role::Date && VOCABULARY.fit(Role::Day, header).is_some();
+                    (is_unnamed && is_text() && has_own_part() == Some(true)).then_some(Fit::Values)
+                }
+            }
+        }
+        Role::Polarity | Role::Stroke | Role::Flash => by_header,
+        Role::Current if by_header == Some(Fit::Name) => by_header,
+        _ => unless_not(&|cell| {
+            [NumberStyle::POINT, NumberStyle::COMMA].iter().any(|s| s.parse_start(cell).is_some())
+                || cell.contains(|letter: char| letter.is_ascii_digit()) && cell.contains(',')
+        }),
+    }
+}

@@ -1,0 +1,103 @@
+//! The top of a table, from which its meaning is worked out.
+
+use super::layout::{Layout, leaf};
+use crate::error::{Error, Result};
+use crate::text::{excerpt, squash};
+
+#[derive(Debug, Clone, Default)]
+pub struct Head {
+    /// How the file is stored, for `inspect`.
+    pub facts: Vec<(&'static str, String)>,
+    /// One for each column; empty where there is no header.
+    pub names: Vec<String>,
+    /// The row of units under the header, if there is one.
+    pub units: Vec<String>,
+    /// The first rows, each as wide as `names`.
+    pub rows: Vec<Vec<String>>,
+    /// The layout of a table without a header, known from its rows.
+    pub layout: Option<Layout>,
+    /// Whether numbers are stored as numbers, so that there is no decimal mark to find.
+    pub is_typed: bool,
+}
+
+impl Head {
+    pub const SAMPLE_ROWS: usize = 1_000;
+    pub const MAX_COLUMNS: usize = 2_000;
+
+    pub fn check_width(columns: usize) -> Result<()> {
+        if columns > Self::MAX_COLUMNS {
+            let limit = Self::MAX_COLUMNS;
+            return Err(Error::data(format!(
+                "the table has more than the limit of {limit} columns"
+            ))
+            .hint("keep only the columns that describe the strokes, with one row for each"));
+        }
+        Ok(())
+    }
+
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows.iter().map(move |row| row[column].as_str())
+    }
+
+    pub fn filled_cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.cells(column).filter(|cell| !cell.is_empty())
+    }
+
+    /// The share of a column's filled cells that pass `test`, or `None` if it has none.
+    pub fn share(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<f64> {
+        const ENOUGH: usize = 100;
+        let cells = self.filled_cells(column).take(ENOUGH);
+        let (passed, all) = (cells.clone().filter(|cell| test(cell)).count(), cells.count());
+        (all > 0).then(|| passed as f64 / all as f64)
+    }
+
+    /// The header with the unit from the row below it.
+    pub fn header(&self, column: usize) -> String {
+        match self.units.get(column).map(|unit| unit.trim_matches(['(', ')', '[', ']'])) {
+            Some(unit) if !matches!(unit, "" | "-") => format!("{} ({unit})", self.names[column]),
+            _ => self.names[column].clone(),
+        }
+    }
+
+    /// What to call a column in a message or a flag: its header, or else its position.
+    pub fn label(&self, column: usize) -> String {
+        let name = &self.names[column];
+        let is_unique = self.names.iter().filter(|other| *other == name).count() == 1;
+        if is_unique && !name.is_empty() { excerpt(name, 100) } else { (column + 1).to_string() }
+    }
+
+    /// The columns with this header, as exactly as any has it, or else the one at this position.
+    pub fn find(&self, name: &str) -> Vec<usize> {
+        let squashed = squash(name);
+        let is_like = |header: &str| !squashed.is_empty() && squash(header) == squashed;
+        let tests: [&dyn Fn(usize) -> bool; 4] = [
+            &|column| self.names[column] == name,
+            &|column| is_like(&self.names[column]),
+            &|column| is_like(leaf(&self.names[column])),
+            &|column| name.parse() == Ok(column + 1),
+        ];
+        let mut found =
+            tests.iter().map(|test| (0..self.names.len()).filter(|&c| test(c)).collect());
+        found.find(|columns: &Vec<_>| !columns.is_empty()).unwrap_or_default()
+    }
+
+    /// The one column that a flag names.
+    pub fn named(&self, name: &str) -> Result<usize> {
+        match self.find(name)[..] {
+            [column] => Ok(column),
+            [] => Err(Error::data(format!("there is no column {name:?}")).detail(self.outline())),
+            [first, ..] => Err(Error::data(format!("several columns are called {name:?}"))
+                .hint(format!("give a position in place of the name, such as {}", first + 1))),
+        }
+    }
+
+    /// The columns, for a message.
+    pub fn outline(&self) -> String {
+        match self.rows.first() {
+            Some(row) if self.names.iter().all(String::is_empty) => {
+                format!("found no header; the first row is: {}", excerpt(&row.join(" | "), 300))
+            }
+            _ => format!("found the columns: {}", excerpt(&self.names.join(", "), 600)),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Gives each role its column and unit, or records why that is open.
+
+use std::collections::BTreeMap;
+
+use super::column::{ColumnSpec, Role, Scale};
+use super::guess::candidates;
+use super::head::Head;
+use super::layout::Layout;
+use super::options::ReadOptions;
+use super::vocabulary::{Header, StatedUnit, VOCABULARY};
+use crate::error::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Given,
+    Layout,
+    Detected,
+}
+
+#[derive(Debug, Clone)]
+pub struct Assigned {
+    pub role: Role,
+    pub column: usize,
+    pub label: String,
+    pub unit: Option<String>,
+    /// Whether a flag or a user's layout states the unit, so that the values may not overrule it.
+    pub is_unit_given: bool,
+    has_strange_unit: bool,
+    pub origin: Origin,
+}
+
+impl Assigned {
+    /// The flag that would give this column `unit`.
+    pub fn flag(&self, unit: &str) -> String {
+        column_flag(self.role, &format!("{}:{unit}", self.label))
+    }
+
+    /// The unit of a column that holds a quantity. Only currents and speeds have a customary one.
+    pub fn scale(&self) -> Result<Scale> {
+        let customary = match self.role {
+            Role::Current if !self.has_strange_unit => Some("kA"),
+            Role::Speed if !self.has_strange_unit => Some("m/s"),
+            _ => None,
+        };
+        let unit = self.unit.as_deref().or(customary);
+        unit.and_then(|unit| Scale::parse(self.role, unit)).ok_or_else(|| {
+            Error::data(format!(
+                "cannot tell the unit of the {} column {:?}",
+                self.role, self.label
+            ))
+            .hint(format!(
+                "pass {} with one of {}, after any factor; or {} to leave it out",
+                self.flag("UNIT"),
+                self.role.units(),
+                column_flag(self.role, "none"),
+            ))
+        })
+    }
+}
+
+/// `--column ROLE=NAME`, quoted so that a header stays text when the flag is pasted into a shell.
+pub fn column_flag(role: Role, name: &str) -> String {
+    let is_plain = |letter: char| letter.is_alphanumeric() || "_-.:/".contains(letter);
+    match name.chars().all(is_plain) {
+        true => format!("--column {role}={name}"),
+        false => format!("--column '{role}={}'", name.replace('\'', r"'\''")),
+    }
+}
+
+pub struct Roles {
+    pub layout: Option<Layout>,
+    columns: BTreeMap<Role, Result<Assigned>>,
+}
+
+impl Roles {
+    pub fn find(head: &Head, options: &ReadOptions) -> Result<Self> {
+        let by_header = || options.layouts().find(|layout| layout.matches_header(&head.names));
+        let layout = head.layout.as_ref().or_else(by_header);
+        let is_users = layout.is_some_and(|l| options.layout.iter().any(|own| own.name == l.name));
+        let headers: Vec<_> = (0..head.names.len()).map(|c| Header::new(&head.header(c))).collect();
+        let assign = |role: Role, column: usize, origin: Origin, given_unit: Option<&String>| {
+            let in_layout = layout.and_then(|layout| layout.columns.get(&role));
+            let in_layout = in_layout.filter(|spec| head.find(&spec.name) == [column]);
+            let layout_unit = in_layout.and_then(|spec| spec.unit.as_ref());
+            let stated = VOCABULARY.stated_unit(role, &headers[column]);
+            let unit = match (given_unit.or(layout_unit), stated) {
+                (Some(unit), _) => Some(unit.clone()),
+                (None, StatedUnit::Known(symbol)) => Some(symbol.to_owned()),
+                (None, _) => None,
+            };
+            Assigned {
+                role,
+                column,
+                label: head.label(column),
+                unit,
+                is_unit_given: given_unit.is_some() || is_users && layout_unit.is_some(),
+                has_strange_unit: stated == StatedUnit::Strange,
+                origin,
+            }
+        };
+
+        let mut columns = BTreeMap::new();
+        let mut free: Vec<usize> = (0..head.names.len()).collect();
+        let mut unnamed = Vec::new();
+        for role in Role::all() {
+            let in_layout = layout.and_then(|layout| layout.columns.get(&role));
+            let (column, origin, unit) = match (options.chosen(role), in_layout) {
+                (Some(spec), _) | (None, Some(spec)) if spec.is_none() => continue,
+                (Some(spec), _) => (given(head, role, spec)?, Origin::Given, spec.unit.as_ref()),
+                (None, Some(spec)) if is_users && !spec.name.ends_with(')') => {
+                    (given(head, role, spec)?, Origin::Layout, None)
+                }
+                (None, Some(spec)) if head.find(&spec.name).len() == 1 => {
+                    (head.named(&spec.name)?, Origin::Layout, None)
+                }
+                (None, _) => {
+                    unnamed.push(role);
+                    continue;
+                }
+            };
+            free.retain(|&other| other != column);
+            columns.insert(role, Ok(assign(role, column, origin, unit)));
+        }
+        // A layout without a header accounts for all that its rows hold.
+        for role in unnamed.into_iter().filter(|_| head.layout.is_none()) {
+            let found = match candidates(role, head, &headers, &free)[..] {
+                [] => continue,
+                [column] => Ok(assign(role, column, Origin::Detected, None)),
+                ref several => Err(open_choice(head, role, several)),
+            };
+            free.retain(|&other| !found.as_ref().is_ok_and(|found| found.column == other));
+            columns.insert(role, found);
+        }
+        Ok(Self { layout: layout.cloned(), columns })
+    }
+
+    /// The role's column, if it has one. Fails if the choice is open.
+    pub fn get(&self, role: Role) -> Result<Option<&Assigned>> {
+        self.columns.get(&role).map(|found| found.as_ref().map_err(Clone::clone)).transpose()
+    }
+
+    /// The role's column, which `purpose` cannot do without.
+    pub fn require(&self, role: Role, purpose: &str, head: &Head) -> Result<&Assigned> {
+        self.get(role)?.ok_or_else(|| {
+            let unit = if role.quantity().is_some() && role != Role::Time { ":UNIT" } else { "" };
+            Error::data(format!("there is no {role} column, which {purpose} needs"))
+                .detail(head.outline())
+                .hint(format!("name it with --column {role}=NAME{unit}"))
+        })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Role, &Result<Assigned>)> {
+        self.columns.iter().map(|(&role, found)| (role, found))
+    }
+}
+
+fn given(head: &Head, role: Role, spec: &ColumnSpec) -> Result<usize> {
+    head.named(&spec.name).map_err(|error| match spec.name.rsplit_once(':') {
+        Some((name, unit)) if !head.find(name).is_empty() => {
+            let hint = match role.units() {
+                units if units.is_empty() => "it takes no unit".to_owned(),
+                units => format!("its units are {units}"),
+            };
+            Error::usage(format!("{unit:?} is no unit for the role {role}")).hint(hint)
+        }
+        _ => error.within(format!("for the role {role}")),
+    })
+}
+
+fn open_choice(head: &Head, role: Role, columns: &[usize]) -> Error {
+    let labels: Vec<_> = columns.iter().take(5).map(|&column| head.label(column)).collect();
+    let flags: Vec<_> = labels.iter().map(|label| column_flag(role, label)).collect();
+    Error::data(format!("cannot tell which column is the {role}"))
+        .detail(format!("it could be any of: {}", labels.join(", ")))
+        .hint(format!("pass {}", flags.join(" or ")))
+}

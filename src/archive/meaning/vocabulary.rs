@@ -1,0 +1,273 @@
+//! Guesses at a column's role from its header. The words themselves are in `vocabulary.toml`.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use super::column::Role;
+use super::heading::Heading;
+use super::layout::leaf;
+use crate::text::{excerpt, squash};
+
+pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
+    toml::from_str(include_str!("vocabulary.toml")).expect("the built-in vocabulary is valid")
+});
+
+/// Longer text is a sentence, not a column's name.
+const LONGEST_HEADER: usize = 100;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Vocabulary {
+    vetoes: Vec<String>,
+    remarks: Vec<String>,
+    unit_names: BTreeMap<String, String>,
+    roles: BTreeMap<Role, RoleWords>,
+    pub codes: CodeWords,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
+struct RoleWords {
+    names: Vec<String>,
+    words: Vec<String>,
+    with_unit: Vec<String>,
+    not: Vec<String>,
+}
+
+#[derive(Deserialize)]
+pub struct CodeWords {
+    pub ground: Vec<String>,
+    pub cloud: Vec<String>,
+    pub yes: Vec<String>,
+    pub no: Vec<String>,
+    pub negative: Vec<String>,
+    pub positive: Vec<String>,
+    pub unknown: Vec<String>,
+    pub first: Vec<String>,
+    pub subsequent: Vec<String>,
+    pub totals: Vec<String>,
+    utc: Vec<String>,
+    local: Vec<String>,
+}
+
+/// How well a header fits a role.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    /// Only the values suggest the role.
+    Values,
+    Word,
+    Name,
+    /// The header says what a true flag means, or that a time is in UTC.
+    Explicit,
+}
+
+/// The unit that a header states.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum StatedUnit {
+    None,
+    Known(&'static str),
+    /// It has a factor, or is one that is not known.
+    Strange,
+}
+
+/// The zone that a time's header states.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Zone {
+    Unstated,
+    Utc,
+    Local,
+}
+
+/// A header, taken apart once for all roles.
+pub struct Header {
+    whole: Heading,
+    leaf: Option<Heading>,
+}
+
+impl Header {
+    pub fn new(text: &str) -> Self {
+        let text = &excerpt(text, LONGEST_HEADER);
+        let is_nested = leaf(text).len() < text.len() && !text.contains([' ', '(', '[']);
+        Self { whole: Heading::new(text), leaf: is_nested.then(|| Heading::new(leaf(text))) }
+    }
+}
+
+impl Vocabulary {
+    pub fn fit(&self, role: Role, header: &Header) -> Option<Fit> {
+        let (known, heading) = (self.roles.get(&role)?, &header.whole);
+        if heading.has_any(&self.vetoes) && role != Role::Type || heading.has_any(&known.not) {
+            return None;
+        }
+        let is_named = |heading: &Heading| {
+            let (name, unit) = self.name_and_unit(role, heading);
+            let name = heading.bracketed.iter().fold(name.as_str(), |name, remark| {
+                name.strip_suffix(remark.as_str()).unwrap_or(name)
+            });
+            known.names.iter().any(|known| known == name)
+                || unit.is_some() && known.with_unit.iter().any(|known| known == name)
+        };
+        // Nothing else in an archive is measured in these.
+        let unit_tells = || match (role, self.name_and_unit(role, heading).1) {
+            (Role::Current, Some(unit)) => unit == "kA",
+            (Role::Field, Some(unit)) => {
+                unit.ends_with("V/m") || heading.words.iter().any(|word| word == "field")
+            }
+            _ => false,
+        };
+        if role == Role::Type && self.flag_means_ground(header).is_some() {
+            Some(Fit::Explicit)
+        } else if is_named(heading) || header.leaf.as_ref().is_some_and(is_named) {
+            Some(Fit::Name)
+        } else {
+            (heading.has_any(&known.words) || unit_tells()).then_some(Fit::Word)
+        }
+    }
+
+    fn name_and_unit(&self, role: Role, heading: &Heading) -> (String, Option<&'static str>) {
+        let is_name = |name: &str| {
+            let known = self.roles.get(&role).into_iter();
+            known.flat_map(|known| known.names.iter().chain(&known.words)).any(|n| n == name)
+        };
+        heading.name_and_unit(role, &self.unit_names, is_name)
+    }
+
+    pub fn stated_unit(&self, role: Role, header: &Header) -> StatedUnit {
+        let heading = &header.whole;
+        if role.quantity().is_none() {
+            return StatedUnit::None;
+        }
+        let unit_in = |text: &String| match self.name_and_unit(role, &Heading::new(text)) {
+            (name, unit) if name.is_empty() || name == "in" => unit,
+            _ => None,
+        };
+        let unit =
+            self.name_and_unit(role, heading).1.or(heading.bracketed.iter().find_map(unit_in));
+        let is_strange = |text: &String| unit_in(text).is_none() && !self.remarks.contains(text);
+        let is_factor = |word: &String| {
+            let is_tenfold = matches!(word.trim_start_matches('x'), "10" | "100" | "1000" | "01");
+            role == Role::Current && (is_tenfold || ["tenths", "ma", "llp"].contains(&&**word))
+        };
+        if heading.bracketed.iter().any(is_strange) || heading.words.iter().any(is_factor) {
+            return StatedUnit::Strange;
+        }
+        unit.map_or(StatedUnit::None, StatedUnit::Known)
+    }
+
+    /// Whether a true value means a ground stroke (`is_cg`) or a cloud event (`cloud_flag`).
+    pub fn flag_means_ground(&self, header: &Header) -> Option<bool> {
+        let heading = header.leaf.as_ref().unwrap_or(&header.whole);
+        let is_filler = |word: &&String| {
+            let fillers = ["is", "flag", "indicator", "ind", "stroke", "flash", "pulse", "event"];
+            !fillers.contains(&word.as_str())
+        };
+        let name: String = heading.words.iter().filter(is_filler).map(String::as_str).collect();
+        let name = ["indicator", "flag"].iter().fold(&*name, |n, end| n.trim_end_matches(end));
+        let name = name.strip_prefix("is").unwrap_or(name);
+        // `cloud_ground` may list two choices, and a lone letter may be anything.
+        let is_in = |words: &[String]| {
+            name.len() > 1
+                && !["cloudground", "ca"].contains(&name)
+                && words.iter().any(|w| w == name)
+        };
+        [(true, &self.codes.ground), (false, &self.codes.cloud)]
+            .into_iter()
+            .find_map(|(is_ground, words)| is_in(words).then_some(is_ground))
+    }
+
+    /// Whether a header has a word for cloud or ground, whatever it means by it.
+    pub fn mentions_type(&self, header: &Header) -> bool {
+        let mut words = header.whole.words.iter().filter(|word| word.len() > 1 && *word != "ca");
+        words.any(|word| {
+            self.codes.ground.contains(word)
+                || self.codes.cloud.contains(word)
+                || ["iccg", "cgic"].contains(&word.as_str())
+        })
+    }
+
+    pub fn zone(&self, header: &str) -> Zone {
+        let heading = Heading::new(header);
+        let has_offset = ["utc+", "utc-", "gmt+", "gmt-"]
+            .iter()
+            .any(|start| header.to_lowercase().replace(' ', "").contains(start));
+        if has_offset || heading.has_any(&self.codes.local) || squash(header).contains("local") {
+            Zone::Local
+        } else if heading.has_any(&self.codes.utc) {
+            Zone::Utc
+        } else {
+            Zone::Unstated
+        }
+    }
+
+    /// How many roles a row would name if it were the header. The observable counts for more.
+    pub fn header_score(&self, cells: &[String]) -> usize {
+        let score = |cell: &String| {
+            let header = Header::new(cell);
+            match Role::all().find(|&role| self.fit(role, &header).is_some()) {
+                Some(Role::Current | Role::Field) => 3,
+                other => usize::from(other.is_some()),
+            }
+        };
+        cells.iter().filter(|cell| !cell.is_empty()).map(score).sum()
+    }
+
+    pub fn names_observable(&self, name: &str) -> bool {
+        let header = Header::new(name);
+        [Role::Current, Role::Field].iter().any(|&role| self.fit(role, &header).is_some())
+    }
+
+    pub fn names_any(&self, name: &str) -> bool {
+        let header = Header::new(name);
+        Role::all().any(|role| self.fit(role, &header).is_some())
+    }
+
+    pub fn names_type(&self, name: &str) -> bool {
+        self.fit(Role::Type, &Header::new(name)) >= Some(Fit::Name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn reading(header: &str) -> Option<(Role, StatedUnit)> {
+        let header = Header::new(header);
+        let role = Role::all().find(|&role| VOCABULARY.fit(role, &header).is_some())?;
+        Some((role, VOCABULARY.stated_unit(role, &header)))
+    }
+
+    #[test]
+    fn headers_give_role_and_unit() {
+        for (header, role, unit) in [
+            ("Peak Current (kA)", Role::Current, "kA"),
+            ("PEAKCURRENTKA", Role::Current, "kA"),
+            ("peakCurrent_kA", Role::Current, "kA"),
+            ("I [A]", Role::Current, "A"),
+            ("Stromstärke in kA", Role::Current, "kA"),
+            ("current_amperes", Role::Current, "A"),
+            ("E peak (mV/m)", Role::Field, "mV/m"),
+            ("B [µT]", Role::Field, "uT"),
+            ("h_field_a_m", Role::Field, "A/m"),
+            ("Range, km", Role::Distance, "km"),
+            ("v (m/µs)", Role::Speed, "m/us"),
+            ("nanoseconds", Role::Fraction, "ns"),
+        ] {
+            assert_eq!(reading(header), Some((role, StatedUnit::Known(unit))), "{header}");
+        }
+    }
+
+    #[test]
+    fn a_scaled_unit_is_not_taken_at_face_value() {
+        for header in ["current (0.1 kA)", "current_ka_x10", "Current (mA)", "amplitude [LLP]"] {
+            assert_eq!(reading(header), Some((Role::Current, StatedUnit::Strange)), "{header}");
+        }
+    }
+
+    #[test]
+    fn look_alikes_get_no_role() {
+        for header in ["current_error_ka", "true_current_ka", "rise_time_us", "dI/dt (kA/us)"] {
+            assert_eq!(reading(header), None, "{header}");
+        }
+    }
+}

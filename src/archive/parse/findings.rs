@@ -1,0 +1,68 @@
+//! What reading some rows brought to light, besides the strokes.
+
+use std::collections::BTreeMap;
+
+use crate::archive::accounting::{Positives, Reject, RowCounts, add_count};
+use crate::error::Error;
+
+/// Line numbers in it count from its own first line, as 0.
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub rows: RowCounts,
+    pub lines: u64,
+    pub rejects: Vec<Reject>,
+    pub fault: Option<(u64, Error)>,
+    pub warnings: BTreeMap<String, u64>,
+    pub currents: CurrentCensus,
+    pub positives: Positives,
+}
+
+/// Counts of the ground strokes' currents before any filter, by which a wrong unit shows.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct CurrentCensus {
+    pub all: u64,
+    pub huge: u64,
+    pub tiny: u64,
+    pub negative: u64,
+}
+
+impl CurrentCensus {
+    pub const HUGE: f64 = 500e3;
+    pub const TINY: f64 = 200.0;
+
+    pub fn of(amperes: &[f64]) -> Self {
+        let mut census = Self::default();
+        for &current in amperes {
+            let is_given = current.abs() > 0.0;
+            census.all += u64::from(is_given);
+            census.huge += u64::from(current.abs() > Self::HUGE);
+            census.tiny += u64::from(is_given & (current.abs() < Self::TINY));
+            census.negative += u64::from(current < 0.0);
+        }
+        census
+    }
+}
+
+impl Findings {
+    pub fn warn(&mut self, warning: &str, rows: u64) {
+        if rows > 0 {
+            add_count(&mut self.warnings, warning, rows);
+        }
+    }
+
+    /// Adds the findings of the lines that follow.
+    pub fn append(&mut self, later: Self) {
+        let before = self.lines;
+        self.rows.add(&later.rows);
+        self.lines += later.lines;
+        self.rejects
+            .extend(later.rejects.into_iter().map(|r| Reject { line: r.line + before, ..r }));
+        self.fault = self.fault.take().or(later.fault.map(|(line, error)| (line + before, error)));
+        later.warnings.iter().for_each(|(warning, &rows)| self.warn(warning, rows));
+        self.currents.all += later.currents.all;
+        self.currents.huge += later.currents.huge;
+        self.currents.tiny += later.currents.tiny;
+        self.currents.negative += later.currents.negative;
+        self.positives.add(later.positives);
+    }
+}

@@ -1,0 +1,110 @@
+//! Reads a column of numbers in its unit and with its decimal mark.
+
+use crate::archive::meaning::{Assigned, Head, ReadOptions, Role, Scale};
+use crate::archive::table::{Cells, NULL_INTEGER};
+use crate::constants::SPEED_OF_LIGHT;
+use crate::error::{Error, Result};
+use crate::text::number::{MarkEvidence, NumberStyle};
+
+#[derive(Debug, Clone)]
+pub struct NumberReader {
+    pub role: Role,
+    style: NumberStyle,
+    to_si: f64,
+}
+
+impl NumberReader {
+    pub fn new(column: &Assigned, head: &Head, options: &ReadOptions) -> Result<Self> {
+        let scale = column.role.quantity().map(|_| column.scale()).transpose()?;
+        let style = match options.number_style() {
+            Some(style) => style,
+            None if head.is_typed => NumberStyle::POINT,
+            None => decimal_mark(column, head)?,
+        };
+        Ok(Self { role: column.role, style, to_si: scale.map_or(1.0, Scale::to_si) })
+    }
+
+    /// The SI values of `rows`, with NaN where a cell holds no number.
+    pub fn read(&self, cells: Cells, rows: &[u32]) -> Vec<f64> {
+        let rows = rows.iter().map(|&row| row as usize);
+        match cells {
+            Cells::Numbers(values) => rows.map(|row| values[row] * self.to_si).collect(),
+            _ => rows.map(|row| self.at(cells, row)).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, cells: Cells, row: usize) -> f64 {
+        let number = match cells {
+            Cells::Text(cells) => {
+                let (start, end) = cells.place(row);
+                self.style.parse_short(cells.text, start, end)
+            }
+            Cells::Numbers(values) => Some(values[row]),
+            Cells::Integers(values) => (values[row] != NULL_INTEGER).then(|| values[row] as f64),
+            Cells::Times(..) => None,
+        };
+        number.map_or_else(|| self.in_any_spelling(&cells, row), |number| number * self.to_si)
+    }
+
+    #[inline(never)]
+    fn in_any_spelling(&self, cells: &Cells, row: usize) -> f64 {
+        self.parse(&cells.text(row)).unwrap_or(f64::NAN)
+    }
+
+    /// A cell's SI value. It may carry a unit of its own, or a hemisphere.
+    pub fn parse(&self, cell: &str) -> Option<f64> {
+        let (number, suffix) = self.style.parse_start(cell)?;
+        let hemispheres = match self.role {
+            Role::Latitude | Role::SensorLatitude => ["N", "S"],
+            Role::Longitude | Role::SensorLongitude => ["E", "W"],
+            _ if suffix.is_empty() => return Some(number * self.to_si),
+            _ => return self.role.quantity()?.unit(&suffix).map(|unit| unit.to_si(number)),
+        };
+        match suffix.trim_start_matches(['°', ' ']) {
+            "" => Some(number),
+            side if number >= 0.0 && side == hemispheres[0] => Some(number),
+            side if number >= 0.0 && side == hemispheres[1] => Some(-number),
+            _ => None,
+        }
+    }
+
+    /// The magnitudes that the role can have, besides zero where that is filtered.
+    pub fn range(&self) -> std::ops::RangeInclusive<f64> {
+        match self.role {
+            // Wide, so that a wrong unit is reported as such; narrow enough for any summary.
+            Role::Current => 1e-3..=9e9,
+            Role::Speed => 0.01 * SPEED_OF_LIGHT..=SPEED_OF_LIGHT,
+            Role::Distance => 1.0..=40_000e3,
+            _ => 0.0..=f64::MAX,
+        }
+    }
+}
+
+/// The column's own cells decide; failing those, the rest of the table does.
+fn decimal_mark(column: &Assigned, head: &Head) -> Result<NumberStyle> {
+    let own = MarkEvidence::of(head.cells(column.column));
+    let of_table = || MarkEvidence::of(head.rows.iter().take(50).flatten().map(String::as_str));
+    let open = |mark: char| {
+        let example =
+            head.cells(column.column).find(|cell| cell.contains(mark)).unwrap_or_default();
+        Error::data(format!("cannot tell the decimal mark in column {:?}", column.label))
+            .detail(format!("found {example}, in which the mark may also group thousands"))
+            .hint("pass --decimal point or --decimal comma")
+    };
+    match own.style().map(Ok).ok_or_else(of_table) {
+        Ok(style) => style,
+        Err(table) => match table.style() {
+            Some(NumberStyle::COMMA) if own.open_points > 0 => Err(open('.')),
+            Some(NumberStyle::POINT) | None if own.open_commas > 0 => Err(open(',')),
+            style => Ok(style.unwrap_or(NumberStyle::POINT)),
+        },
+    }
+}
+
+/// Whether a cell says that there is no value, as opposed to holding a wrong one.
+pub fn is_missing(cell: &str) -> bool {
+    ["", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none"]
+        .iter()
+        .any(|word| cell.eq_ignore_ascii_case(word))
+}

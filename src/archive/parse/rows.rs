@@ -1,0 +1,348 @@
+//! Applies a plan to a block, one column at a time, and accounts for every row.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+
+use super::findings::{CurrentCensus, Findings};
+use super::numbers::{NumberReader, is_missing};
+use super::plan::{IMPOSSIBLE_COORDINATES, Input, Plan, Strictness, is_on_earth};
+use crate::archive::accounting::Reject;
+use crate::archive::geodesy::distance_between;
+use crate::archive::meaning::{Event, Order, Polarity, Role};
+use crate::archive::table::{Block, Cells, NULL_INTEGER, hash_record};
+
+/// The fields at 100 km that a summary can hold at any speed, V/m.
+const FIELD_RANGE: std::ops::Range<f64> = 1e-6..1e9;
+
+/// A block's ground strokes, in columns of equal length. A missing number is NaN.
+#[derive(Default)]
+pub struct Strokes {
+    /// In SI units. Currents and fields are magnitudes.
+    pub numbers: Vec<(Role, Vec<f64>)>,
+    pub fields_at_100km: Option<Vec<f64>>,
+    pub times: Option<Vec<i64>>,
+    pub polarities: Vec<u32>,
+    pub orders: Option<Vec<u32>>,
+    pub stroke_ids: Option<Vec<u128>>,
+    pub record_hashes: Option<Vec<u128>>,
+    pub texts: Vec<Vec<Option<Rc<str>>>>,
+    /// Which of them are sound, unless all are.
+    pub kept: Option<Vec<bool>>,
+}
+
+impl Strokes {
+    fn numbers(&self, role: Role) -> Option<&[f64]> {
+        self.numbers.iter().find(|(known, _)| *known == role).map(|(_, values)| &values[..])
+    }
+}
+
+/// A block on its way. A "place" counts among its ground rows.
+struct Reading<'a> {
+    plan: &'a Plan,
+    block: Block<'a>,
+    ground: Vec<u32>,
+    strokes: Strokes,
+    findings: Findings,
+}
+
+impl Plan {
+    pub fn apply(&self, mut block: Block) -> (Strokes, Findings) {
+        let mut findings =
+            Findings { lines: block.lines, fault: block.fault.take(), ..Findings::default() };
+        findings.rows.read = (block.rows + block.rejects.len() + block.passed_over.len()) as u64;
+        findings.rejects = std::mem::take(&mut block.rejects);
+        block.passed_over.iter().for_each(|reason| findings.rows.filter(reason, 1));
+        let (ground, strokes) = ((0..block.rows as u32).collect(), Strokes::default());
+        let mut reading = Reading { plan: self, block, ground, strokes, findings };
+        if reading.block.rows > 0 {
+            reading.read();
+        }
+        let Reading { strokes, mut findings, .. } = reading;
+        findings.rejects.sort_by_key(|reject| reject.line);
+        findings.rejects.iter().for_each(|reject| findings.rows.reject(&reject.reason, 1));
+        (strokes, findings)
+    }
+}
+
+impl<'a> Reading<'a> {
+    fn read(&mut self) {
+        let plan = self.plan;
+        self.select_ground();
+        for (input, reader, strictness) in &plan.numbers {
+            self.read_numbers(input, reader, *strictness);
+        }
+        self.read_polarities();
+        self.normalise_fields();
+        self.read_times();
+        if let Some((input, codes)) = &plan.orders {
+            let orders = self.coded(input, "unknown order", |cell| codes.order(cell));
+            self.strokes.orders =
+                Some(orders.map(|order| order.unwrap_or(Order::Unknown) as u32).collect());
+        }
+        for input in &plan.texts {
+            let text = |cell: &str| {
+                let text: String = unicode_normalization::UnicodeNormalization::nfc(cell).collect();
+                (!text.contains('\u{fffd}')).then(|| (!text.is_empty()).then(|| Rc::from(text)))
+            };
+            let texts = self.coded(input, "text in an unknown encoding", text).map(Option::flatten);
+            self.strokes.texts.push(texts.collect());
+        }
+        if plan.is_per_sensor() {
+            self.read_stroke_ids();
+        }
+        if plan.request.wants_hashes {
+            let hashes = self.ground.iter().map(|&row| self.block.hashes[row as usize]);
+            self.strokes.record_hashes = Some(hashes.collect());
+        }
+        let places =
+            self.strokes.numbers(Role::Latitude).zip(self.strokes.numbers(Role::Longitude));
+        if let Some((latitudes, longitudes)) = places.filter(|_| plan.checks_coordinates) {
+            let impossible =
+                latitudes.iter().zip(longitudes).filter(|&(&a, &b)| !is_on_earth(a, b));
+            self.findings.warn(IMPOSSIBLE_COORDINATES, impossible.count() as u64);
+        }
+    }
+
+    fn cell(&self, input: &Input, place: usize) -> Cow<'a, str> {
+        self.block.columns[input.slot].text(self.ground[place] as usize)
+    }
+
+    /// Leaves a row out, and says whether it was still in: only its first fault counts.
+    fn drop_row(&mut self, place: usize) -> bool {
+        let kept = self.strokes.kept.get_or_insert_with(|| vec![true; self.ground.len()]);
+        std::mem::replace(&mut kept[place], false)
+    }
+
+    fn reject(&mut self, place: usize, input: &Input, reason: &str) {
+        if self.drop_row(place) {
+            let row = self.ground[place] as usize;
+            let line = self.block.row_lines.as_ref().map_or(row as u64, |lines| lines[row]);
+            self.findings.rejects.push(Reject::new(
+                line,
+                &input.label,
+                reason,
+                &self.cell(input, place),
+            ));
+        }
+    }
+
+    fn filter(&mut self, place: usize, reason: &str) {
+        if self.drop_row(place) {
+            self.findings.rows.filter(reason, 1);
+        }
+    }
+
+    /// Each row's meaning in a column of codes. A row whose code has none is rejected.
+    fn coded<T: Clone, M: Fn(&str) -> Option<T>>(
+        &mut self,
+        input: &Input,
+        reason: &str,
+        meaning: M,
+    ) -> impl Iterator<Item = Option<T>> + use<T, M> {
+        let (codes, meanings) = dictionary(self.block.columns[input.slot], &self.ground, meaning);
+        if meanings.iter().any(Option::is_none) {
+            let unknown =
+                (0..codes.len()).filter(|&place| meanings[codes[place] as usize].is_none());
+            unknown.for_each(|place| self.reject(place, input, reason));
+        }
+        codes.into_iter().map(move |code| meanings[code as usize].clone())
+    }
+
+    fn select_ground(&mut self) {
+        let Some((input, codes)) = &self.plan.types else { return };
+        let events = self.coded(input, "unknown type", |cell| codes.event(cell));
+        let (mut ground, mut cloud, mut other) = (0, 0, 0);
+        // Without a branch, because ground and cloud alternate at random.
+        for (row, event) in events.enumerate() {
+            self.ground[ground] = row as u32;
+            ground += usize::from(event == Some(Event::Ground));
+            cloud += u64::from(event == Some(Event::Cloud));
+            other += u64::from(event == Some(Event::Other));
+        }
+        self.ground.truncate(ground);
+        self.strokes.kept = None;
+        self.findings.rows.filter("cloud event", cloud);
+        self.findings.rows.filter("another network's event", other);
+    }
+
+    fn read_numbers(&mut self, input: &Input, reader: &NumberReader, strictness: Strictness) {
+        let (role, range) = (reader.role, reader.range());
+        let mut values = reader.read(self.block.columns[input.slot], &self.ground);
+        let may_be_negative = !matches!(role, Role::Speed | Role::Distance);
+        let is_observable = matches!(role, Role::Current | Role::Field);
+        let is_sound = |value: f64| {
+            let size = if may_be_negative { value.abs() } else { value };
+            (size >= *range.start()) & (size <= *range.end()) & !(is_observable & (value == 0.0))
+        };
+        if !values.iter().fold(true, |all, &value| all & is_sound(value)) {
+            for (place, value) in
+                values.iter_mut().enumerate().filter(|(_, value)| !is_sound(**value))
+            {
+                let is_empty = value.is_nan() && is_missing(&self.cell(input, place));
+                match strictness {
+                    Strictness::MayBeEmpty | Strictness::Incidental if is_empty => {}
+                    Strictness::Incidental => {
+                        self.findings.warn(&format!("a bad {role} is left empty"), 1)
+                    }
+                    _ if is_observable && *value == 0.0 => {
+                        self.filter(place, &format!("zero {role}"))
+                    }
+                    _ if is_empty => self.reject(place, input, &format!("no {role}")),
+                    _ if value.is_nan() => {
+                        self.reject(place, input, &format!("{role} is not a number"))
+                    }
+                    _ => self.reject(place, input, &format!("impossible {role}")),
+                }
+                *value = f64::NAN;
+            }
+        }
+        self.strokes.numbers.push((role, values));
+    }
+
+    /// Also takes the signs off the currents. A field's sign never decides.
+    fn read_polarities(&mut self) {
+        const NEGATIVE: u32 = Polarity::Negative as u32;
+        const POSITIVE: u32 = Polarity::Positive as u32;
+        const UNKNOWN: u32 = Polarity::Unknown as u32;
+        let plan = self.plan;
+        let unsigned = if plan.is_unsigned { UNKNOWN } else { POSITIVE };
+        let by_sign = |&current: &f64| match (current < 0.0, current > 0.0) {
+            (true, _) => NEGATIVE,
+            (_, is_positive) => {
+                if is_positive {
+                    unsigned
+                } else {
+                    UNKNOWN
+                }
+            }
+        };
+        let currents = self.strokes.numbers.iter_mut().find(|(role, _)| *role == Role::Current);
+        let mut polarities = match currents {
+            Some((_, currents)) => {
+                self.findings.currents = CurrentCensus::of(currents);
+                let polarities = currents.iter().map(by_sign).collect();
+                currents.iter_mut().for_each(|current| *current = current.abs());
+                polarities
+            }
+            None => vec![UNKNOWN; self.ground.len()],
+        };
+        if let Some((input, codes)) = &plan.polarities {
+            let stated = self.coded(input, "unknown polarity", |cell| codes.polarity(cell));
+            for (place, stated) in stated.enumerate() {
+                match (polarities[place], stated.unwrap_or(Polarity::Unknown)) {
+                    (NEGATIVE, Polarity::Positive) => {
+                        self.reject(place, input, "polarity contradicts the current's sign");
+                    }
+                    (NEGATIVE, _) => {}
+                    (_, stated) => polarities[place] = stated as u32,
+                }
+            }
+        }
+        self.strokes.polarities = polarities;
+    }
+
+    fn normalise_fields(&mut self) {
+        let plan = self.plan;
+        let Some((input, ..)) =
+            plan.numbers.iter().find(|(_, reader, _)| reader.role == Role::Field)
+        else {
+            return;
+        };
+        let ends = [Role::Latitude, Role::Longitude, Role::SensorLatitude, Role::SensorLongitude];
+        if let [Some(a), Some(b), Some(c), Some(d)] = ends.map(|role| self.strokes.numbers(role)) {
+            let distance = |n: usize| match is_on_earth(a[n], b[n]) && is_on_earth(c[n], d[n]) {
+                true => distance_between((a[n], b[n]), (c[n], d[n])),
+                false => f64::NAN,
+            };
+            let distances = (0..a.len()).map(distance).collect();
+            self.strokes
+                .numbers
+                .retain(|(role, _)| !ends[2..].contains(role) && *role != Role::Distance);
+            self.strokes.numbers.push((Role::Distance, distances));
+        }
+        let mut normalised = Vec::with_capacity(self.ground.len());
+        for place in 0..self.ground.len() {
+            let value = |role| self.strokes.numbers(role).map_or(f64::NAN, |values| values[place]);
+            let (field, distance) =
+                (value(Role::Field), plan.fixed_distance.unwrap_or_else(|| value(Role::Distance)));
+            let at_100km = plan.normalisation.field_at_100km(field, distance);
+            if field.is_nan() && value(Role::Current).is_nan() {
+                self.reject(place, input, "no current and no field");
+            } else if !field.is_nan() && distance.is_nan() {
+                self.reject(place, input, "field without a distance");
+            } else if !field.is_nan() && !FIELD_RANGE.contains(&at_100km) {
+                self.reject(place, input, "impossible field at 100 km");
+            }
+            normalised.push(at_100km);
+        }
+        self.strokes.fields_at_100km = Some(normalised);
+    }
+
+    fn read_times(&mut self) {
+        let Some((reader, strictness)) = &self.plan.times else { return };
+        let times = reader.read(&self.block.columns, &self.ground);
+        if times.contains(&NULL_INTEGER) {
+            for place in (0..times.len()).filter(|&place| times[place] == NULL_INTEGER) {
+                match reader.at(&self.block.columns, self.ground[place] as usize) {
+                    Err((input, reason)) if *strictness == Strictness::Required => {
+                        self.reject(place, input, reason)
+                    }
+                    Err((input, _)) if !is_missing(&self.cell(input, place)) => {
+                        self.findings.warn("a bad time is left empty", 1);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        self.strokes.times = Some(times);
+    }
+
+    fn read_stroke_ids(&mut self) {
+        let (inputs, count) = (&self.plan.stroke_ids, self.ground.len());
+        let id = |place: usize| {
+            let parts: Vec<_> = inputs.iter().map(|input| self.cell(input, place)).collect();
+            if let Some((_, input)) =
+                parts.iter().zip(inputs).next_back().filter(|(part, _)| part.is_empty())
+            {
+                self.reject(place, input, "no stroke");
+            }
+            hash_record(parts.join("\0").as_bytes())
+        };
+        let ids = (0..count).map(id).collect();
+        self.strokes.stroke_ids = Some(ids);
+    }
+}
+
+/// Numbers the distinct cells of `rows`, and works out the meaning of each just once.
+fn dictionary<T>(cells: Cells, rows: &[u32], meaning: impl Fn(&str) -> T) -> (Vec<u32>, Vec<T>) {
+    let mut meanings = Vec::new();
+    let mut by_text = HashMap::<Cow<str>, u32>::default();
+    let mut look_up = |row: usize| {
+        *by_text.entry(cells.text(row)).or_insert_with_key(|text| {
+            meanings.push(meaning(text));
+            meanings.len() as u32 - 1
+        })
+    };
+    // Most codes are one letter or a small integer, and for those a table is faster than a hash.
+    let mut by_byte = [u32::MAX; 256];
+    let mut code =
+        |row: usize, byte: Option<u8>| match byte.map(|byte| &mut by_byte[usize::from(byte)]) {
+            Some(known) if *known != u32::MAX => *known,
+            Some(known) => {
+                *known = look_up(row);
+                *known
+            }
+            None => look_up(row),
+        };
+    let rows = rows.iter().map(|&row| row as usize);
+    let codes = match cells {
+        Cells::Text(text) => rows
+            .map(|row| code(row, <[u8; 1]>::try_from(text.get(row)).ok().map(|[byte]| byte)))
+            .collect(),
+        Cells::Integers(values) => rows.map(|row| code(row, values[row].try_into().ok())).collect(),
+        _ => rows.map(|row| code(row, None)).collect(),
+    };
+    (codes, meanings)
+}

@@ -1,0 +1,341 @@
+//! Works out the shape of delimited text: its separator, its header and where its rows start.
+
+use std::collections::BTreeMap;
+use std::ops::{Range, RangeInclusive};
+
+use crate::archive::meaning::{Head, Layout, ReadOptions, Role, Scale, Token, VOCABULARY};
+use crate::error::Result;
+use crate::text::number::is_number;
+use crate::text::records::{Record, Records, Separator, cell_text};
+use crate::text::{squash, time};
+
+/// A header is looked for among this many rows, comments aside.
+pub const SNIFFED_ROWS: usize = 200;
+
+#[derive(Debug, Clone)]
+pub struct Shape {
+    pub separator: Separator,
+    pub header: Vec<String>,
+    pub units: Vec<String>,
+    pub layout: Option<Layout>,
+    /// The bytes and the lines before the first row.
+    pub body: (usize, usize),
+    /// The usual number of cells in a row.
+    pub width: usize,
+    /// The numbers of cells that a row may have. Those past `named` must be empty.
+    pub widths: RangeInclusive<usize>,
+    pub named: usize,
+    /// Columns that are found by what stands near them. They are numbered after the others.
+    pub tokens: Vec<(String, Token)>,
+    /// False where the rows themselves start with `#`.
+    pub has_comments: bool,
+    /// Whether rows always fill their last cell, so that a file that ends without it was cut off.
+    pub is_last_filled: bool,
+}
+
+struct Row<'a> {
+    record: Record<'a>,
+    places: Vec<Range<usize>>,
+    is_comment: bool,
+    has_data: bool,
+}
+
+impl Row<'_> {
+    fn cells(&self) -> Vec<String> {
+        self.places.iter().map(|p| cell_text(&self.record.text[p.clone()]).into_owned()).collect()
+    }
+
+    fn start(&self) -> (usize, usize) {
+        (self.record.offset, self.record.line)
+    }
+}
+
+/// Whether a record is empty, bare separators, a rule under a header, or a code fence.
+pub fn is_blank(record: &[u8]) -> bool {
+    let mut marks = record.iter().filter(|byte| !b" \t,;|\"\x1a".contains(byte));
+    matches!(marks.clone().take(3).count(), 0 | 3) && marks.all(|byte| b"-=+:`".contains(byte))
+}
+
+pub fn is_comment(record: &[u8]) -> bool {
+    let record = record.trim_ascii_start();
+    let spreadsheet_errors = ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
+    [&b"#"[..], b"//", b"%"].iter().any(|start| record.starts_with(start))
+        && !spreadsheet_errors.iter().any(|error| record.starts_with(error.as_bytes()))
+}
+
+fn is_datum(cell: &str) -> bool {
+    is_number(cell) || time::parse(cell, Some(time::DateOrder::Dmy)).is_some()
+}
+
+/// The shape under the separator that explains the text best, or `None` if it has no rows.
+pub fn sniff(text: &[u8], only: Option<Separator>, options: &ReadOptions) -> Result<Option<Shape>> {
+    let declared = text.strip_prefix(b"sep=").and_then(|rest| rest.first()).copied();
+    let declared = declared.filter(|&byte| byte.is_ascii_punctuation() && byte != b'"');
+    let separators = match only.or(declared.map(Separator::Byte)) {
+        Some(separator) => vec![separator],
+        None => Separator::ALL.into_iter().filter(|separator| separator.occurs_in(text)).collect(),
+    };
+    let mut best: Option<(Merit, Shape)> = None;
+    for separator in separators {
+        let found = sniff_with(text, separator, options)?;
+        if found.as_ref().map(|found| found.0) > best.as_ref().map(|best| best.0) {
+            best = found;
+        }
+        // Spaces around a real separator would only split the same cells again.
+        if best.as_ref().is_some_and(|best| best.0.has_observable && best.1.width > 1) {
+            break;
+        }
+    }
+    Ok(best.map(|(_, shape)| shape))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    has_observable: bool,
+    is_regular: bool,
+    has_several_columns: bool,
+    score: usize,
+}
+
+fn sniff_with(
+    text: &[u8],
+    separator: Separator,
+    options: &ReadOptions,
+) -> Result<Option<(Merit, Shape)>> {
+    let rows = first_rows(text, separator)?;
+    let Some(last) = rows.last() else { return Ok(None) };
+    let data: Vec<&Row> = rows.iter().filter(|row| row.has_data && !row.is_comment).collect();
+    let width = commonest(data.iter().map(|row| row.places.len())).unwrap_or(last.places.len());
+    let first_row = data.iter().find(|row| row.places.len() == width);
+    let mut shape = Shape {
+        separator,
+        header: Vec::new(),
+        units: Vec::new(),
+        layout: None,
+        body: first_row.map_or((text.len(), 0), |row| row.start()),
+        width,
+        widths: width..=width,
+        named: width,
+        tokens: Vec::new(),
+        has_comments: rows.iter().all(|row| row.is_comment == is_comment(row.record.text)),
+        is_last_filled: data.iter().filter(|row| row.record.has_line_end).all(|row| {
+            row.places
+                .last()
+                .is_some_and(|last| !row.record.text[last.clone()].trim_ascii().is_empty())
+        }),
+    };
+    let header = best_header(&rows, separator, options);
+    let fits = |layout: &Layout, row: &Row| layout.matches_row(row.record.text, &row.places);
+    let lines: Vec<&Row> = rows.iter().filter(|row| !row.is_comment && has_digit(row)).collect();
+    let layout = || {
+        let is_majority = |count: usize| count > 0 && 2 * count >= data.len();
+        options.layouts().find(|l| is_majority(lines.iter().filter(|row| fits(l, row)).count()))
+    };
+    let has_named_observable = header.as_ref().is_some_and(|header| header.merit.has_observable);
+    let merit = match (header, (!has_named_observable).then(layout).flatten()) {
+        (_, Some(layout)) => {
+            // A damaged first row is a row still, and is to be counted.
+            let is_row = |row: &&&Row| fits(layout, row) || row.record.text[0].is_ascii_digit();
+            let first = lines.iter().filter(|row| 2 * row.places.len() > width).find(is_row);
+            shape.body = first.map_or(shape.body, |row| row.start());
+            shape.named = layout.fields.unwrap_or(width);
+            shape.widths = shape.named..=width.max(shape.named);
+            shape.layout = Some(layout.clone());
+            Merit { has_observable: true, is_regular: true, has_several_columns: true, score: 0 }
+        }
+        (Some(header), None) => {
+            shape.take_header(header.cells, &rows, header.index, text.len());
+            header.merit
+        }
+        (None, None) if rows.iter().all(|row| row.is_comment) => return Ok(None),
+        (None, None) => {
+            let regular = data.iter().filter(|row| row.places.len() == width).count();
+            let (is_regular, has_several_columns) = (2 * regular > data.len(), width > 1);
+            Merit { has_observable: false, is_regular, has_several_columns, score: 0 }
+        }
+    };
+    shape.find_tokens(&rows, options);
+    Ok(Some((merit, shape)))
+}
+
+fn has_digit(row: &Row) -> bool {
+    row.record.text.iter().any(u8::is_ascii_digit)
+}
+
+fn first_rows(text: &[u8], separator: Separator) -> Result<Vec<Row<'_>>> {
+    let (mut rows, mut uncommented) = (Vec::<Row>::new(), 0);
+    for record in Records::new(text, separator).filter(|record| !is_blank(record.text)) {
+        let mut places = Vec::new();
+        separator.split(record.text, &mut places);
+        let is_comment = is_comment(record.text);
+        if !is_comment && !matches!(separator, Separator::Spaces | Separator::WideSpaces) {
+            Head::check_width(places.len())?;
+        }
+        places.truncate(Head::MAX_COLUMNS + 1);
+        let has_data = places.iter().any(|place| is_datum(&cell_text(&record.text[place.clone()])));
+        if is_comment && rows.len() >= 2 * SNIFFED_ROWS {
+            rows.pop_if(|row| row.is_comment);
+        }
+        rows.push(Row { record, places, is_comment, has_data });
+        uncommented += usize::from(!is_comment);
+        if uncommented == SNIFFED_ROWS {
+            break;
+        }
+    }
+    // Under a header, rows that all start with `#` are numbered, not commented out.
+    if let Some(header) = rows.iter().rposition(|row| !row.is_comment && !row.has_data) {
+        let (width, below) = (rows[header].places.len(), &mut rows[header + 1..]);
+        let is_numbered = |row: &Row| row.is_comment && row.has_data && row.places.len() == width;
+        if below.len() > 1 && below.iter().all(is_numbered) {
+            below.iter_mut().for_each(|row| row.is_comment = false);
+        }
+    }
+    Ok(rows)
+}
+
+fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
+    let mut counts = BTreeMap::new();
+    values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
+}
+
+struct HeaderRow {
+    index: usize,
+    cells: Vec<String>,
+    merit: Merit,
+}
+
+fn best_header(rows: &[Row], separator: Separator, options: &ReadOptions) -> Option<HeaderRow> {
+    let user_layouts = options.layout.iter().flat_map(|layout| &layout.columns);
+    let given =
+        options.column.iter().map(|choice| (&choice.role, &choice.spec)).chain(user_layouts);
+    let given: Vec<_> = given.map(|(&role, spec)| (role, squash(&spec.name))).collect();
+    let mut best: Option<HeaderRow> = None;
+    for (index, row) in rows.iter().enumerate() {
+        // A header may name a column by a number, but not most of them.
+        let numbers = || row.cells().iter().filter(|cell| is_datum(cell)).count();
+        if row.has_data && (index > 20 || 3 * numbers() >= row.places.len()) {
+            continue;
+        }
+        let below: Vec<&Row> = rows[index + 1..].iter().filter(|row| !row.is_comment).collect();
+        let cells = header_cells(row, separator, below.first().copied());
+        let is_given = |cell: &String, is_role: fn(Role) -> bool| {
+            !is_number(cell)
+                && given.iter().any(|(role, name)| is_role(*role) && *name == squash(cell))
+        };
+        let score = VOCABULARY.header_score(&cells)
+            + cells.iter().filter(|cell| is_given(cell, |_| true)).count() * 3;
+        let named = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let fits = |row: &&&Row| {
+            let extra = row.places.iter().skip(cells.len());
+            row.places.len() >= named
+                && extra
+                    .map(|place| &row.record.text[place.clone()])
+                    .all(|cell| cell.trim_ascii().is_empty())
+                && (row.has_data || separator != Separator::None)
+        };
+        let is_regular = 2 * below.iter().filter(fits).count() >= below.len();
+        let is_observable = |cell: &String| {
+            VOCABULARY.names_observable(cell)
+                || is_given(cell, |role| matches!(role, Role::Current | Role::Field))
+        };
+        let is_title =
+            below.is_empty() && (row.is_comment || separator == Separator::None && index > 0);
+        if is_title && cells.len() == 1 || score == 0 && (row.has_data || row.is_comment) {
+            continue;
+        }
+        let has_observable = is_regular && cells.iter().any(is_observable);
+        let merit = Merit { has_observable, is_regular, has_several_columns: named > 1, score };
+        // Of two equals, the one nearer the rows is the header and the other a title.
+        let is_nearer = |best: &HeaderRow| {
+            score > 0 && rows[best.index..index].iter().all(|row| !row.has_data || row.is_comment)
+        };
+        if best
+            .as_ref()
+            .is_none_or(|best| merit > best.merit || merit == best.merit && is_nearer(best))
+        {
+            best = Some(HeaderRow { index, cells, merit });
+        }
+    }
+    best.filter(|best| best.merit.score > 0 || best.merit.is_regular && best.index + 1 < rows.len())
+}
+
+/// A header row's names, without a comment mark and matched to the cells of the `next` row.
+fn header_cells(row: &Row, separator: Separator, next: Option<&Row>) -> Vec<String> {
+    let mut cells = row.cells();
+    let is_spaced = matches!(separator, Separator::Spaces | Separator::WideSpaces);
+    let next_width = next.map(|next| next.places.len());
+    if row.is_comment && !cells.is_empty() {
+        cells[0] = cells[0].trim_start_matches(['#', '/', '%', ' ']).to_owned();
+        if is_spaced && cells[0].is_empty() && next_width != Some(cells.len()) {
+            cells.remove(0);
+        }
+    }
+    if separator == Separator::Spaces {
+        // `current (kA)` is one name.
+        cells.dedup_by(|unit, name| {
+            let is_unit = unit.starts_with(['(', '[']);
+            if is_unit {
+                *name = format!("{name} {unit}");
+            }
+            is_unit
+        });
+        // `time` may stand over a date and a time of day, which the space parts.
+        let next = next.map(Row::cells).filter(|next| next.len() == cells.len() + 1);
+        let is_split = |pair: &[String]| !pair[0].contains(':') && pair[1].contains(':');
+        let date = next.and_then(|next| next.windows(2).position(is_split));
+        if let Some(date) = date.filter(|&date| date < cells.len()) {
+            cells.insert(date, "date".to_owned());
+        }
+    }
+    cells
+}
+
+impl Shape {
+    fn take_header(&mut self, header: Vec<String>, rows: &[Row], index: usize, end: usize) {
+        let is_unit = |cell: &String| {
+            let unit = cell.trim_matches(['(', ')', '[', ']']);
+            Role::all().any(|role| Scale::parse(role, unit).is_some())
+                || ["deg", "degrees", "°", "utc", "unit", "units"].contains(&&*unit.to_lowercase())
+        };
+        let units = rows.get(index + 1).filter(|row| !row.has_data).map(Row::cells);
+        self.units = units.filter(|cells| cells.iter().any(is_unit)).unwrap_or_default();
+        let below = &rows[index + 1 + usize::from(!self.units.is_empty())..];
+        if self.units.len() < header.len() && !matches!(self.separator, Separator::Byte(_)) {
+            // Between spaces, a unit cannot be told its column; the values' size is checked later.
+            self.units.clear();
+        }
+        let first_row = below.iter().find(|row| !row.is_comment);
+        let is_like_first = |row: &&Row| {
+            let numbers = |row: &Row| row.cells().iter().map(|c| is_number(c)).collect::<Vec<_>>();
+            row.has_data
+                && !row.is_comment
+                && first_row.is_some_and(|first| numbers(first) == numbers(row))
+        };
+        // Rows above the header are rows too, as when files were joined.
+        let above = rows[..index].iter().find(is_like_first);
+        self.body = above.or(below.first()).map_or((end, 0), Row::start);
+
+        let widths = below.iter().filter(|row| !row.is_comment).map(|row| row.places.len());
+        let least = header.iter().rposition(|name| !name.is_empty()).map_or(1, |last| last + 1);
+        self.width = commonest(widths).unwrap_or(header.len());
+        self.named = header.len();
+        self.widths = least..=self.width.max(header.len());
+        self.header = header;
+    }
+
+    fn find_tokens(&mut self, rows: &[Row], options: &ReadOptions) {
+        let in_layout = self.layout.iter().flat_map(|layout| layout.columns.values());
+        for spec in in_layout.chain(options.column.iter().map(|choice| &choice.spec)) {
+            let occurs = |token: &Token| {
+                rows.iter().any(|row| token.find(row.record.text, &row.places).is_some())
+            };
+            let is_new = self.tokens.iter().all(|(name, _)| *name != spec.name);
+            let token = Token::parse(&spec.name).filter(|token| is_new && occurs(token));
+            self.tokens.extend(token.map(|token| (spec.name.clone(), token)));
+        }
+        if !self.tokens.is_empty() && self.header.is_empty() {
+            self.widths = 1..=usize::MAX;
+        }
+    }
+}

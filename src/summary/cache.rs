@@ -1,0 +1,115 @@
+//! Keeps each file's part of a summary, so that the next run need not read the file.
+//!
+//! An entry is a line with a checksum, then JSON. It is used only by the build that wrote it,
+//! with the same settings, for a file that has not changed. Anything else is a miss.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::entry::{Entry, checksum, entries};
+use super::{Groups, Part};
+use crate::archive::{Input, Source, Stamp, content_hash};
+use crate::error::{Error, Result};
+use crate::output::{AtomicFile, remove_abandoned};
+
+pub struct Cache {
+    folder: PathBuf,
+    settings: String,
+    build: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Cached {
+    build: String,
+    settings: String,
+    location: String,
+    stamp: Stamp,
+    /// If not, the file may have changed again under the same stamp, and its hash must decide.
+    is_stamp_enough: bool,
+    source: Source,
+    entries: Vec<Entry>,
+}
+
+/// A file's state before it is read.
+pub struct Version {
+    stamp: Stamp,
+    is_settled: bool,
+}
+
+impl Version {
+    pub fn of(input: &Input) -> Option<Self> {
+        Stamp::of(input.location()?).map(|stamp| Self { is_settled: stamp.is_settled(), stamp })
+    }
+}
+
+impl Cache {
+    /// `settings` is everything that decides a file's part.
+    pub fn open(folder: &Path, settings: String) -> Result<Self> {
+        fs::create_dir_all(folder).map_err(|cause| Error::io("make the cache", folder, cause))?;
+        remove_abandoned(folder);
+        let program = std::env::current_exe().and_then(fs::metadata).ok();
+        let program = program.map(|file| (file.len(), file.modified().ok()));
+        let build = format!("{} {program:?}", env!("CARGO_PKG_VERSION"));
+        Ok(Self { folder: folder.to_owned(), settings: checksum(settings.as_bytes()), build })
+    }
+
+    fn path_for(&self, location: &Path) -> PathBuf {
+        let file = checksum(location.as_os_str().as_encoded_bytes());
+        self.folder.join(format!("{file}-{}.entry", self.settings))
+    }
+
+    pub(super) fn load(&self, input: &Input, version: &Version) -> Option<Part> {
+        let location = input.location()?;
+        let text = fs::read_to_string(self.path_for(location)).ok()?;
+        let (stated, json) = text.split_once('\n')?;
+        let cached: Cached =
+            serde_json::from_str(json).ok().filter(|_| stated == checksum(json.as_bytes()))?;
+        let is_for_this = (&cached.build, &cached.settings, &cached.stamp)
+            == (&self.build, &self.settings, &version.stamp)
+            && cached.location == location.to_string_lossy();
+        if !is_for_this
+            || !cached.is_stamp_enough && content_hash(input).ok()? != cached.source.hash
+        {
+            return None;
+        }
+        let mut groups = Groups::new();
+        cached
+            .entries
+            .iter()
+            .try_for_each(|entry| entry.add_to(&mut groups, entry.group.clone()))?;
+        let part = Part { source: Source { path: input.name.clone(), ..cached.source }, groups };
+        if !cached.is_stamp_enough && version.is_settled {
+            // Failing costs only another look at the hash.
+            let _ = self.store(input, version, &part);
+        }
+        Some(part)
+    }
+
+    /// Keeps a part, unless its file has changed since `version`.
+    pub(super) fn store(&self, input: &Input, version: &Version, part: &Part) -> Result<()> {
+        let Some(location) =
+            input.location().filter(|at| Stamp::of(at).as_ref() == Some(&version.stamp))
+        else {
+            return Ok(());
+        };
+        let cached = Cached {
+            build: self.build.clone(),
+            settings: self.settings.clone(),
+            location: location.to_string_lossy().into_owned(),
+            stamp: version.stamp.clone(),
+            is_stamp_enough: version.is_settled,
+            source: part.source.clone(),
+            entries: entries(&part.groups),
+        };
+        let path = self.path_for(location);
+        let json =
+            serde_json::to_string(&cached).map_err(|cause| Error::io("write", &path, cause))?;
+        let mut file = AtomicFile::create(&path)?;
+        write!(file, "{}\n{json}", checksum(json.as_bytes()))
+            .map_err(|cause| Error::io("write", &path, cause))?;
+        file.commit_without_sync()
+    }
+}

@@ -1,0 +1,59 @@
+//! Sees to it that no source is counted twice.
+
+use foldhash::HashMap;
+
+use crate::archive::Source;
+use crate::error::{Error, Result};
+
+#[derive(Default)]
+pub struct Ledger {
+    pub sources: Vec<Source>,
+    /// Each copy that was passed over, with the path that counts in its place.
+    pub copies: Vec<(String, String)>,
+    by_hash: HashMap<String, usize>,
+    by_location: HashMap<String, usize>,
+}
+
+impl Ledger {
+    /// The source with rows that has this content.
+    pub fn with_hash(&self, hash: &str) -> Option<&Source> {
+        self.by_hash
+            .get(hash)
+            .map(|&index| &self.sources[index])
+            .filter(|source| source.rows.read > 0)
+    }
+
+    /// Enters a source, and says whether its rows are to be counted.
+    pub fn admit(&mut self, source: Source) -> Result<bool> {
+        let namesakes: Vec<usize> =
+            source.locations.iter().filter_map(|at| self.by_location.get(at).copied()).collect();
+        if let Some(other) = namesakes
+            .iter()
+            .map(|&index| &self.sources[index])
+            .find(|other| other.hash != source.hash)
+        {
+            return Err(Error::data(format!("{} comes twice, with different content", source.path))
+                .detail(format!("it has {} bytes in one place and {} in another, so its strokes may count twice", other.size, source.size))
+                .hint("summarize a file only once it is complete; make the older summary again without it"));
+        }
+        // Days without lightning are all alike, and each is a source of its own.
+        let original = match source.rows.read {
+            0 => namesakes.first().copied(),
+            _ => self.by_hash.get(&source.hash).copied(),
+        };
+        let index = original.unwrap_or(self.sources.len());
+        self.by_location.extend(source.locations.iter().map(|at| (at.clone(), index)));
+        let Some(original) = self.sources.get_mut(index) else {
+            self.by_hash.insert(source.hash.clone(), index);
+            self.sources.push(source);
+            return Ok(true);
+        };
+        for location in source.locations {
+            if !original.locations.contains(&location) {
+                original.locations.push(location);
+            }
+        }
+        self.copies.extend((source.rows.read > 0).then(|| (source.path, original.path.clone())));
+        Ok(false)
+    }
+}

@@ -1,0 +1,62 @@
+//! Turns a stored summary's groups into the same or coarser ones.
+
+use super::key::{GroupId, GroupKey, KeyValue};
+use crate::error::{Error, Result};
+
+/// For each wanted column, its key and the stored column that it follows from.
+pub struct Regrouping(Vec<(GroupKey, usize)>);
+
+impl Regrouping {
+    pub fn new(stored: &[GroupKey], wanted: &[GroupKey]) -> Result<Self> {
+        let mut columns = Vec::new();
+        for key in wanted {
+            let index =
+                stored.iter().position(|finer| follows_from(key, finer)).ok_or_else(|| {
+                    let names: Vec<_> = stored.iter().map(GroupKey::to_string).collect();
+                    let names = if names.is_empty() { "none".to_owned() } else { names.join(",") };
+                    Error::data(format!("this summary lacks the key {key}"))
+                        .detail(format!("it was made with --by {names}"))
+                        .hint(
+                            "group by those keys or coarser ones, or summarize the raw files again",
+                        )
+                })?;
+            let first: usize = stored[..index].iter().map(GroupKey::width).sum();
+            columns.extend((first..first + key.width()).map(|column| (key.clone(), column)));
+        }
+        Ok(Self(columns))
+    }
+
+    pub fn apply(&self, id: &GroupId) -> GroupId {
+        self.0.iter().map(|(key, column)| coarsen(&id[*column], key)).collect()
+    }
+}
+
+fn microdegrees(side: f64) -> i64 {
+    (side * 1e6).round() as i64
+}
+
+fn follows_from(key: &GroupKey, finer: &GroupKey) -> bool {
+    use GroupKey::{Cell, Day, Month, MonthOfYear, Year};
+    match (key, finer) {
+        (Year | MonthOfYear | Month, Month | Day) => true,
+        (Cell(side), Cell(finer)) => microdegrees(*side) % microdegrees(*finer) == 0,
+        _ => key == finer,
+    }
+}
+
+fn coarsen(value: &KeyValue, key: &GroupKey) -> KeyValue {
+    let number_at = |date: &str, digits| {
+        date.get(digits)
+            .and_then(|n: &str| n.parse().ok())
+            .map_or(KeyValue::Missing, KeyValue::Integer)
+    };
+    match (key, value) {
+        (GroupKey::Year, KeyValue::Text(date)) => number_at(date, 0..4),
+        (GroupKey::MonthOfYear, KeyValue::Text(date)) => number_at(date, 5..7),
+        (GroupKey::Month, KeyValue::Text(date)) => KeyValue::Text(date.chars().take(7).collect()),
+        (GroupKey::Cell(side), KeyValue::Microdegrees(edge)) => {
+            KeyValue::Microdegrees(edge - edge.rem_euclid(microdegrees(*side)))
+        }
+        _ => value.clone(),
+    }
+}

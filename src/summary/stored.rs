@@ -1,0 +1,264 @@
+//! The summary file. `docs/nightly.md` defines its format.
+//!
+//! It keeps each source's tallies apart, so that a source that two summaries share can be counted
+//! once. Later releases must go on reading it: see `tests/summary-v1.parquet`.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use parquet::file::serialized_reader::SerializedFileReader;
+use parquet::record::{Field, Row};
+use polars::prelude::{Column, DataFrame};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::entry::{Entry, checksum, entries};
+use super::key::{GroupKey, KeyValue, key_columns};
+use super::regroup::Regrouping;
+use super::{Groups, Part, Summary};
+use crate::archive::{ParquetTable, Source, Unreadable, guarded};
+use crate::error::{Error, Result};
+use crate::output::{TableFormat, TableWriter};
+
+const KIND: &str = "summary";
+const FORMAT_VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Footer {
+    kind: String,
+    format_version: u64,
+    version: String,
+    by: Vec<GroupKey>,
+    selection: Map<String, Value>,
+    inputs: Vec<Source>,
+    /// One for the entries of each input.
+    checksums: Vec<String>,
+    unreadable: Vec<Unreadable>,
+}
+
+fn checksum_of(entries: &[Entry]) -> String {
+    let mut text = String::new();
+    for Entry { group, measure, count, slot_steps, slot_counts, off_edge } in entries {
+        let keys = group.iter().map(|value| {
+            value.number().map_or(value.text().unwrap_or("").to_owned(), |n| n.to_string())
+        });
+        let fields = [
+            measure,
+            &count.to_string(),
+            slot_steps,
+            slot_counts,
+            off_edge.as_deref().unwrap_or(""),
+        ];
+        keys.chain(fields.map(str::to_owned)).for_each(|field| text.extend([&field, "\n"]));
+    }
+    checksum(text.as_bytes())
+}
+
+pub struct SummaryWriter {
+    table: TableWriter,
+    keys: Vec<GroupKey>,
+    checksums: Vec<String>,
+}
+
+impl SummaryWriter {
+    pub fn create(path: &Path, keys: &[GroupKey]) -> Result<Self> {
+        if TableFormat::of(path).is_ok_and(|format| format != TableFormat::Parquet) {
+            return Err(
+                Error::usage("a summary is always Parquet").hint("end the name in .parquet")
+            );
+        }
+        let table =
+            TableWriter::create_as(TableFormat::Parquet, path, &frame(keys, 0, &[])?, None)?;
+        Ok(Self { table, keys: keys.to_vec(), checksums: Vec::new() })
+    }
+
+    /// Writes the next source's groups.
+    pub(super) fn push(&mut self, groups: &Groups) -> Result<()> {
+        let entries = entries(groups);
+        self.table.write(&frame(&self.keys, self.checksums.len() as u64, &entries)?)?;
+        self.checksums.push(checksum_of(&entries));
+        Ok(())
+    }
+
+    pub fn finish(self, summary: &Summary, selection: Map<String, Value>) -> Result<()> {
+        let mut footer = serde_json::json!(Footer {
+            kind: KIND.to_owned(),
+            format_version: FORMAT_VERSION,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            by: self.keys,
+            selection,
+            inputs: summary.sources.clone(),
+            checksums: self.checksums,
+            unreadable: summary.unreadable.clone(),
+        });
+        footer["rows"] = serde_json::json!(summary.rows());
+        footer["checksum"] = checksum(footer.to_string().as_bytes()).into();
+        self.table.finish_with_footer(&footer)
+    }
+}
+
+fn frame(keys: &[GroupKey], input: u64, entries: &[Entry]) -> Result<DataFrame> {
+    let texts = |name: &str, text: fn(&Entry) -> Option<&str>| {
+        Column::new(name.into(), entries.iter().map(text).collect::<Vec<_>>())
+    };
+    let mut columns = vec![Column::new("input".into(), vec![input; entries.len()])];
+    let ids: Vec<_> = entries.iter().map(|entry| &entry.group).collect();
+    for column in key_columns(keys, &ids) {
+        let name = format!("by_{}", column.name());
+        columns.push(column.with_name(name.into()));
+    }
+    columns.extend([
+        texts("measure", |entry| Some(&entry.measure)),
+        Column::new("count".into(), entries.iter().map(|entry| entry.count).collect::<Vec<_>>()),
+        texts("slot_steps", |entry| Some(&entry.slot_steps)),
+        texts("slot_counts", |entry| Some(&entry.slot_counts)),
+        texts("off_edge", |entry| entry.off_edge.as_deref()),
+    ]);
+    Ok(DataFrame::new(entries.len(), columns)?)
+}
+
+/// A summary file whose footer has been checked against a run.
+pub struct StoredSummary<'a> {
+    path: &'a Path,
+    footer: Footer,
+    regrouping: Regrouping,
+}
+
+fn damaged() -> Error {
+    Error::data("the summary is damaged: it does not match its checksums")
+}
+
+/// The footer of a summary file, or `None` for any other file.
+pub fn footer_of(path: &Path) -> Option<Value> {
+    let mut magic = [0; 4];
+    File::open(path).ok()?.read_exact(&mut magic).ok()?;
+    let footer = (&magic == b"PAR1").then(|| ParquetTable::footer(path).ok())??;
+    ParquetTable::own_metadata(&footer).filter(|own| own["kind"] == KIND)
+}
+
+/// What a summary file holds, or `None` for any other file.
+pub fn describe_stored(path: &Path) -> Option<String> {
+    let Footer { format_version, version, by, selection, inputs, .. } =
+        serde_json::from_value(footer_of(path)?).ok()?;
+    let keys: Vec<_> = by.iter().map(GroupKey::to_string).collect();
+    let flags = selection.keys().filter_map(|flag| in_force(&selection, flag));
+    let mut text =
+        format!("  a summary of format version {format_version}, written by fulmen {version}\n");
+    text +=
+        &format!("  made with --by {} {}\n", keys.join(","), flags.collect::<Vec<_>>().join(" "));
+    text.extend(inputs.iter().map(|source| format!("  {}: {}\n", source.path, source.rows)));
+    Some(text)
+}
+
+impl<'a> StoredSummary<'a> {
+    pub fn new(
+        path: &'a Path,
+        mut footer: Value,
+        keys: &[GroupKey],
+        selection: &Map<String, Value>,
+    ) -> Result<Self> {
+        if footer["format_version"].as_u64().is_some_and(|version| version > FORMAT_VERSION) {
+            return Err(Error::data(format!(
+                "this summary has format version {}",
+                footer["format_version"]
+            ))
+            .hint(format!(
+                "this fulmen reads up to version {FORMAT_VERSION}; install a later one"
+            )));
+        }
+        let stated = footer.as_object_mut().and_then(|footer| footer.shift_remove("checksum"));
+        if stated != Some(checksum(footer.to_string().as_bytes()).into()) {
+            return Err(damaged());
+        }
+        let footer: Footer = serde_json::from_value(footer).map_err(|_| damaged())?;
+        check_selection(&footer.selection, selection)?;
+        Ok(Self { path, regrouping: Regrouping::new(&footer.by, keys)?, footer })
+    }
+
+    pub fn unreadable(&self) -> &[Unreadable] {
+        &self.footer.unreadable
+    }
+
+    /// Shows `visit` each source's part, in the run's groups.
+    pub(super) fn for_each_part(&self, visit: &mut dyn FnMut(Part) -> Result<()>) -> Result<()> {
+        let file = File::open(self.path).map_err(|cause| Error::io("read", self.path, cause))?;
+        let mut rows = guarded("summary", || Ok(SerializedFileReader::new(file)?.into_iter()))?;
+        let key_columns: usize = self.footer.by.iter().map(GroupKey::width).sum();
+        let mut next = || {
+            let row = guarded("summary", || Ok(rows.next().transpose()?))?;
+            row.map(|row| entry_of(row, key_columns).ok_or_else(damaged)).transpose()
+        };
+        let mut ahead = next()?;
+        for (index, source) in self.footer.inputs.iter().enumerate() {
+            let mut entries = Vec::new();
+            while let Some((_, entry)) = ahead.take_if(|(input, _)| *input == index) {
+                entries.push(entry);
+                ahead = next()?;
+            }
+            if self.footer.checksums.get(index) != Some(&checksum_of(&entries)) {
+                return Err(damaged());
+            }
+            let mut groups = Groups::new();
+            for entry in entries {
+                entry
+                    .add_to(&mut groups, self.regrouping.apply(&entry.group))
+                    .ok_or_else(damaged)?;
+            }
+            visit(Part { source: source.clone(), groups })?;
+        }
+        ahead.map_or(Ok(()), |_| Err(damaged()))
+    }
+}
+
+fn entry_of(row: Row, key_columns: usize) -> Option<(usize, Entry)> {
+    let mut fields = row.into_columns().into_iter().map(|(_, field)| field);
+    let Field::Long(input) = fields.next()? else { return None };
+    let key = |field| match field {
+        Field::Long(number) => KeyValue::Integer(number),
+        Field::Double(degrees) => KeyValue::Microdegrees((degrees * 1e6).round() as i64),
+        Field::Str(text) => KeyValue::Text(text),
+        _ => KeyValue::Missing,
+    };
+    let group = fields.by_ref().take(key_columns).map(key).collect();
+    let [
+        Field::Str(measure),
+        Field::Long(count),
+        Field::Str(slot_steps),
+        Field::Str(slot_counts),
+        off_edge,
+    ] = <[Field; 5]>::try_from(fields.collect::<Vec<_>>()).ok()?
+    else {
+        return None;
+    };
+    let off_edge = if let Field::Str(text) = off_edge { Some(text) } else { None };
+    let entry =
+        Entry { group, measure, count: count.try_into().ok()?, slot_steps, slot_counts, off_edge };
+    Some((input.try_into().ok()?, entry))
+}
+
+/// A setting that is absent, null or false is not in force, so later releases can add some.
+fn in_force(settings: &Map<String, Value>, flag: &str) -> Option<String> {
+    match settings.get(flag)? {
+        Value::Null | Value::Bool(false) => None,
+        Value::Bool(true) => Some(format!("--{flag}")),
+        Value::String(text) => Some(format!("--{flag} {text}")),
+        other => Some(format!("--{flag} {other}")),
+    }
+}
+
+fn check_selection(stored: &Map<String, Value>, wanted: &Map<String, Value>) -> Result<()> {
+    let in_force =
+        |settings, flag: &str| in_force(settings, flag).unwrap_or(format!("no --{flag}"));
+    let flags = wanted.keys().chain(stored.keys().filter(|flag| !wanted.contains_key(*flag)));
+    let both = flags.map(|flag| (in_force(stored, flag), in_force(wanted, flag)));
+    let differences: Vec<_> = both.filter(|(was, is)| was != is).collect();
+    if differences.is_empty() {
+        return Ok(());
+    }
+    let error = Error::data("this summary was made with other filters or normalisation");
+    let error = differences.iter().fold(error, |error, (was, is)| {
+        error.detail(format!("it has {was}, and this run has {is}"))
+    });
+    Err(error.hint("pass the same flags, or summarize the raw files again"))
+}
