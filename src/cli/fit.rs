@@ -187,7 +187,7 @@ fn text(record: &Record, fit: &Fit) -> String {
         let (value, error, unit) = shown(parameter);
         let text = match error {
             Some(error) => format!("{} {unit}", with_error(value, error)),
-            None => format!("{} (held, or at a limit)", format!("{} {unit}", number(value)).trim()),
+            None => format!("{} (held)", format!("{} {unit}", number(value)).trim()),
         };
         line(&parameter.name, text.trim())
     };
@@ -212,6 +212,9 @@ fn text(record: &Record, fit: &Fit) -> String {
 
 /// Both to the error's second digit, within reason.
 fn with_error(value: f64, error: f64) -> String {
+    if error > 1e3 {
+        return format!("{} ± {error:.1e}", number(value));
+    }
     let decimals = (1.0 - error.min(value.abs()).max(1e-5 * value.abs()).log10().floor())
         .clamp(0.0, 9.0) as usize;
     format!("{value:.decimals$} ± {error:.decimals$}")

@@ -34,9 +34,10 @@ impl Dimension {
             Self::Time => (&TIME, "us", 1e6, "s"),
             Self::Number => return compact(value),
         };
-        let rounded =
-            (0..17).filter_map(|places| format!("{:.places$e}", value * per_si).parse().ok());
+        let near = value * per_si;
+        let rounded = (0..16).filter_map(|places| format!("{near:.places$e}").parse().ok());
         rounded
+            .chain([near, near.next_down(), near.next_up()])
             .map(|number| format!("{}{customary}", compact(number)))
             .find(|text| quantity.parse(text).is_ok_and(|read| read == value))
             .unwrap_or_else(|| format!("{}{si}", compact(value)))

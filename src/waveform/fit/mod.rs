@@ -227,9 +227,7 @@ impl Fitter {
         let failed =
             || Error::data("the fit found no wave like the record").hint("try another function");
         let solution = search.solve(&coarse, &fine, self.seed).ok_or_else(failed)?;
-        let terms = model
-            .terms(&search.constants(&solution.coordinates), &search.currents(&solution, &record));
-        let terms = terms.into_iter().map(|(name, settings)| {
+        let terms = search.terms(&solution, &record).into_iter().map(|(name, settings)| {
             Term::new(
                 name,
                 &settings.into_iter().map(|setting| setting.rounded()).collect::<Vec<_>>(),

@@ -15,22 +15,23 @@ pub const MOST_TERMS: usize = 8;
 /// A term's function name and settings.
 pub type Written = (&'static str, Vec<Setting>);
 
-/// The constants are all positive, so the solver works on their logarithms.
+/// The constants are all positive, so the solver works on their logarithms. `lead` is the time by
+/// which the onset precedes the foot of the front.
 pub trait Model: Sync {
     /// The least and the largest value of each constant. If they are equal, it is held.
     fn bounds(&self) -> Vec<(f64, f64)>;
 
-    /// The range, in front durations, by which the onset is likely to precede the front's foot.
-    fn lead(&self) -> (f64, f64);
+    /// A range, in front durations.
+    fn likely_lead(&self) -> (f64, f64);
 
-    /// Plausible constants for an onset `lead` seconds before the foot.
+    /// Plausible constants.
     fn start(&self, lead: f64, draw: &mut Draw) -> Vec<f64>;
 
     /// Each curve at these times from the onset. Curves are about 1 high, and zero before the onset.
-    fn curves(&self, constants: &[f64], times: &[f64]) -> Vec<Vec<f64>>;
+    fn curves(&self, constants: &[f64], lead: f64, times: &[f64]) -> Vec<Vec<f64>>;
 
     /// The terms of the SHAPE, given each curve's amplitude in amperes.
-    fn terms(&self, constants: &[f64], amplitudes: &[f64]) -> Vec<Written>;
+    fn terms(&self, constants: &[f64], lead: f64, amplitudes: &[f64]) -> Vec<Written>;
 }
 
 /// The record's own time scales, counted from the foot of its front, s.
@@ -98,7 +99,7 @@ impl Model for HeidlerSum {
         [(front / 100.0, end + 100.0 * front), (front / 20.0, slowest), n].repeat(self.terms)
     }
 
-    fn lead(&self) -> (f64, f64) {
+    fn likely_lead(&self) -> (f64, f64) {
         self.exponent.map_or((0.05, 2.5), |n| (0.05 * n, 0.25 * n))
     }
 
@@ -120,13 +121,13 @@ impl Model for HeidlerSum {
         (0..self.terms).flat_map(term).collect()
     }
 
-    fn curves(&self, constants: &[f64], times: &[f64]) -> Vec<Vec<f64>> {
+    fn curves(&self, constants: &[f64], _lead: f64, times: &[f64]) -> Vec<Vec<f64>> {
         let terms =
             constants.as_chunks().0.iter().map(|&[tau1, tau2, n]| Heidler { tau1, tau2, n });
         terms.map(|term| unit_curve(&term, term.peak_time(), times)).collect()
     }
 
-    fn terms(&self, constants: &[f64], amplitudes: &[f64]) -> Vec<Written> {
+    fn terms(&self, constants: &[f64], _lead: f64, amplitudes: &[f64]) -> Vec<Written> {
         let mut terms: Vec<(&[f64; 3], _)> =
             constants.as_chunks().0.iter().zip(amplitudes).collect();
         terms.sort_by(|one, two| one.0[0].total_cmp(&two.0[0]));
@@ -156,7 +157,7 @@ impl Model for TwoExponentials {
         vec![(front / 20.0, slowest), (LEAST_RATIO * LEAST_RATIO, 100.0 * slowest / front)]
     }
 
-    fn lead(&self) -> (f64, f64) {
+    fn likely_lead(&self) -> (f64, f64) {
         (0.01, 0.3)
     }
 
@@ -165,12 +166,12 @@ impl Model for TwoExponentials {
         vec![decay, (decay / self.0.front * draw.between(1.0, 4.0)).max(1.5)]
     }
 
-    fn curves(&self, constants: &[f64], times: &[f64]) -> Vec<Vec<f64>> {
+    fn curves(&self, constants: &[f64], _lead: f64, times: &[f64]) -> Vec<Vec<f64>> {
         let function = Self::function(constants);
         vec![unit_curve(&function, function.peak_time(), times)]
     }
 
-    fn terms(&self, constants: &[f64], amplitudes: &[f64]) -> Vec<Written> {
+    fn terms(&self, constants: &[f64], _lead: f64, amplitudes: &[f64]) -> Vec<Written> {
         let DoubleExponential { rise, decay } = Self::function(constants);
         let i0 = Setting::current("i0", amplitudes[0]);
         vec![(

@@ -6,28 +6,43 @@
 //! as its difference from the first.
 
 use super::model::{Draw, Guide, Model, Written};
+use super::peaks::Peak;
 use crate::waveform::aef::{DECAYING_EXPONENTS, log_power_exponential};
 use crate::waveform::settings::{Dimension, Setting};
 
-/// The constants are the lengths of the rising intervals, then every interval's exponents.
+/// The constants are the peaks' times from the foot of the front, then every interval's exponents.
 pub struct Peaked {
     guide: Guide,
     /// The number of terms in each rise, then in the decay.
     counts: Vec<usize>,
-    /// The times of the record's peaks and shoulders, the most marked first.
-    peaks: Vec<f64>,
+    /// The record's peaks and shoulders, the most marked first. Any further peak may lie anywhere.
+    peaks: Vec<Peak>,
     is_ncbc: bool,
 }
 
 impl Peaked {
     pub fn ncbc(guide: Guide, decays: usize) -> Self {
-        Self { guide, counts: vec![1, decays], peaks: vec![guide.peak], is_ncbc: true }
+        Self { guide, counts: vec![1, decays], peaks: Vec::new(), is_ncbc: true }
     }
 
-    pub fn aef(guide: Guide, counts: &[usize], peaks: Vec<f64>) -> Self {
-        let counts =
-            if let &[each] = counts { vec![each; peaks.len() + 1] } else { counts.to_vec() };
+    pub fn aef(guide: Guide, counts: &[usize], peaks: Vec<Peak>) -> Self {
+        let counts = match counts {
+            &[each] => vec![each; peaks.len().max(1) + 1],
+            _ => counts.to_vec(),
+        };
         Self { guide, counts, peaks, is_ncbc: false }
+    }
+
+    /// The peaks' times from the onset, in order and apart.
+    fn peak_times(&self, constants: &[f64], lead: f64) -> Vec<f64> {
+        let mut times = constants[..self.rises()].to_vec();
+        times.sort_by(f64::total_cmp);
+        let mut previous = 0.0;
+        for time in &mut times {
+            *time = (*time + lead).max(previous + self.guide.front / 1000.0);
+            previous = *time;
+        }
+        times
     }
 
     fn rises(&self) -> usize {
@@ -51,29 +66,30 @@ impl Model for Peaked {
         let Guide { front, peak, end, slowest, .. } = self.guide;
         let gentlest = (peak / slowest).max(*DECAYING_EXPONENTS.start());
         let rising_terms = self.counts[..self.rises()].iter().sum();
-        let mut bounds = vec![(front / 50.0, end + 50.0 * front); self.rises()];
+        let window = |rank| {
+            self.peaks
+                .get(rank)
+                .map_or((front / 50.0, end), |peak: &Peak| (peak.earliest, peak.latest))
+        };
+        let mut bounds: Vec<_> = (0..self.rises()).map(window).collect();
         bounds.extend(vec![(1.0, 5000.0); rising_terms]);
         bounds.extend(vec![(gentlest, 5000.0); self.counts[self.rises()]]);
         bounds
     }
 
-    fn lead(&self) -> (f64, f64) {
+    fn likely_lead(&self) -> (f64, f64) {
         (0.05, 2.0)
     }
 
     fn start(&self, lead: f64, draw: &mut Draw) -> Vec<f64> {
         let Guide { front, peak, half, .. } = self.guide;
-        let mut peaks: Vec<f64> = (0..self.rises())
-            .map(|rank| match self.peaks.get(rank) {
-                Some(time) if draw.chance(0.85) => time * draw.between(0.93, 1.07),
-                _ => draw.between(0.2 * front, 2.0 * peak),
-            })
-            .map(|time| (time + lead).max(0.05 * front))
-            .collect();
-        peaks.sort_by(f64::total_cmp);
-        let gentle = peaks[peaks.len() - 1] / half;
-        let mut constants = vec![peaks[0]];
-        constants.extend(peaks.windows(2).map(|pair| pair[1] - pair[0]));
+        let time = |rank| match self.peaks.get(rank) {
+            Some(Peak { time, .. }) => time * draw.between(0.95, 1.05),
+            None if self.rises() == 1 => draw.between(front, 1.2 * peak),
+            None => draw.between(0.2 * front, 2.0 * peak),
+        };
+        let mut constants: Vec<f64> = (0..self.rises()).map(time).collect();
+        let gentle = (constants.iter().copied().fold(0.0, f64::max) + lead) / half;
         for (q, &count) in self.counts.iter().enumerate() {
             // One exponent from each equal part of the range, so that no two start alike.
             let (low, high) =
@@ -84,28 +100,28 @@ impl Model for Peaked {
         constants
     }
 
-    fn curves(&self, constants: &[f64], times: &[f64]) -> Vec<Vec<f64>> {
-        let (lengths, exponents) = constants.split_at(self.rises());
-        let exponents = self.by_interval(exponents);
+    fn curves(&self, constants: &[f64], lead: f64, times: &[f64]) -> Vec<Vec<f64>> {
+        let peaks = self.peak_times(constants, lead);
+        let exponents = self.by_interval(&constants[self.rises()..]);
         let after = |time: f64| times.partition_point(|&t| t <= time);
         let logs = |times: &[f64], origin: f64, unit: f64| -> Vec<f64> {
             times.iter().map(|t| log_power_exponential((t - origin) / unit)).collect()
         };
-        let last_peak = lengths.iter().sum();
+        let last_peak = peaks[peaks.len() - 1];
         let tail = after(last_peak);
         let decays =
             power_exponentials(exponents[self.rises()], &logs(&times[tail..], 0.0, last_peak));
 
         let mut curves = Vec::new();
         let mut start = 0.0;
-        for (length, exponents) in lengths.iter().zip(exponents) {
-            let (from, to) = (after(start), after(start + length));
-            for rise in power_exponentials(exponents, &logs(&times[from..to], start, *length)) {
+        for (&end, exponents) in peaks.iter().zip(exponents) {
+            let (from, to) = (after(start), after(end));
+            for rise in power_exponentials(exponents, &logs(&times[from..to], start, end - start)) {
                 curves.push(
                     [&vec![0.0; from], &rise, &vec![1.0; tail - to], &decays[0][..]].concat(),
                 );
             }
-            start += length;
+            start = end;
         }
         for decay in &decays[1..] {
             let difference = decay.iter().zip(&decays[0]).map(|(this, first)| this - first);
@@ -114,11 +130,8 @@ impl Model for Peaked {
         curves
     }
 
-    fn terms(&self, constants: &[f64], amplitudes: &[f64]) -> Vec<Written> {
-        let (lengths, exponents) = constants.split_at(self.rises());
-        let running_sums = |values: &[f64]| {
-            (1..=values.len()).map(|k| values[..k].iter().sum()).collect::<Vec<f64>>()
-        };
+    fn terms(&self, constants: &[f64], lead: f64, amplitudes: &[f64]) -> Vec<Written> {
+        let exponents = &constants[self.rises()..];
         let mut amplitudes: Vec<Vec<f64>> =
             self.by_interval(amplitudes).into_iter().map(<[f64]>::to_vec).collect();
         let heights: Vec<f64> =
@@ -126,9 +139,11 @@ impl Model for Peaked {
         let decay = &mut amplitudes[self.rises()];
         decay.insert(0, heights.iter().sum::<f64>() - decay.iter().sum::<f64>());
 
+        let levels: Vec<f64> =
+            (1..=heights.len()).map(|count| heights[..count].iter().sum()).collect();
         let mut settings = vec![
-            Setting::new("i0", Dimension::Current, running_sums(&heights)),
-            Setting::new("tm", Dimension::Time, running_sums(lengths)),
+            Setting::new("i0", Dimension::Current, levels),
+            Setting::new("tm", Dimension::Time, self.peak_times(constants, lead)),
         ];
         for (q, (exponents, amplitudes)) in
             self.by_interval(exponents).into_iter().zip(amplitudes).enumerate()

@@ -9,7 +9,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::model::{Draw, Guide, Model};
+use super::model::{Draw, Guide, Model, Written};
 use super::points::{Points, Scaled};
 
 /// An amplitude of 1 costs as much as an RMS error of this size. It keeps two nearly equal curves
@@ -60,11 +60,12 @@ impl Search<'_> {
     pub fn bounds(&self) -> Vec<(f64, f64)> {
         let constants = self.model.bounds().into_iter().map(|(low, high)| (low.ln(), high.ln()));
         let held = self.onset.map(|onset| onset / self.guide.front);
-        let earliest = -20.0 * self.model.lead().1.max(1.0);
+        let earliest = -20.0 * self.model.likely_lead().1.max(1.0);
         constants.chain([held.map_or((earliest, 1.0), |onset| (onset, onset))]).collect()
     }
 
-    fn free(&self) -> Vec<usize> {
+    /// The coordinates that are not held.
+    pub fn free(&self) -> Vec<usize> {
         let bounds = self.bounds();
         (0..bounds.len()).filter(|&k| bounds[k].0 < bounds[k].1).collect()
     }
@@ -75,7 +76,7 @@ impl Search<'_> {
     }
 
     /// The model's constants. One that is held keeps its exact value.
-    pub fn constants(&self, coordinates: &[f64]) -> Vec<f64> {
+    fn constants(&self, coordinates: &[f64]) -> Vec<f64> {
         let pairs = coordinates.iter().zip(self.model.bounds());
         pairs
             .map(|(log, (low, high))| {
@@ -94,11 +95,19 @@ impl Search<'_> {
         coordinates[coordinates.len() - 1] * self.guide.front
     }
 
-    /// The amplitudes of the model's curves, A.
-    pub fn currents(&self, solution: &Solution, record: &Scaled) -> Vec<f64> {
-        let own =
-            &solution.amplitudes[..solution.amplitudes.len() - usize::from(self.fits_baseline)];
-        own.iter().map(|amplitude| amplitude * record.unit.abs()).collect()
+    /// The terms of the fitted SHAPE.
+    pub fn terms(&self, solution: &Solution, record: &Scaled) -> Vec<Written> {
+        let Solution { coordinates, amplitudes, .. } = solution;
+        let currents: Vec<f64> = self
+            .without_baseline(amplitudes)
+            .iter()
+            .map(|share| share * record.unit.abs())
+            .collect();
+        self.model.terms(&self.constants(coordinates), -self.onset_of(coordinates), &currents)
+    }
+
+    fn without_baseline<'a>(&self, amplitudes: &'a [f64]) -> &'a [f64] {
+        &amplitudes[..amplitudes.len() - usize::from(self.fits_baseline)]
     }
 
     /// The record's value with no current, A.
@@ -110,7 +119,7 @@ impl Search<'_> {
     pub fn curves(&self, coordinates: &[f64], times: &[f64]) -> Vec<Vec<f64>> {
         let onset = self.onset_of(coordinates);
         let since: Vec<f64> = times.iter().map(|t| t - onset).collect();
-        let mut curves = self.model.curves(&self.constants(coordinates), &since);
+        let mut curves = self.model.curves(&self.constants(coordinates), -onset, &since);
         curves.extend(self.fits_baseline.then(|| vec![1.0; times.len()]));
         curves
     }
@@ -167,7 +176,7 @@ impl Search<'_> {
     }
 
     fn start(&self, best: Option<&Solution>, draw: &mut Draw) -> Vec<f64> {
-        let (shortest, longest) = self.model.lead();
+        let (shortest, longest) = self.model.likely_lead();
         let drawn = -self.guide.front * draw.between(shortest, longest);
         let onset =
             self.onset.or(best.map(|best| self.onset_of(&best.coordinates))).unwrap_or(drawn);
@@ -201,8 +210,7 @@ impl Search<'_> {
 
     fn decays(&self, coordinates: &[f64], amplitudes: &[f64]) -> bool {
         let beyond: Vec<f64> = (0..40).map(|k| self.guide.end * 1.25f64.powi(k)).collect();
-        let own = &amplitudes[..amplitudes.len() - usize::from(self.fits_baseline)];
-        let values = self.values(coordinates, own, &beyond);
+        let values = self.values(coordinates, self.without_baseline(amplitudes), &beyond);
         let allowed = values[0].min(0.0) - 0.02..values[0].max(0.0) + 0.02;
         values.iter().all(|value| allowed.contains(value))
     }

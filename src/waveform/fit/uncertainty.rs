@@ -16,7 +16,7 @@ pub struct Parameter {
     pub dimension: Dimension,
     /// In SI units.
     pub value: f64,
-    /// There is none if the constant was held, or ran into a limit of the search.
+    /// There is none if the constant was held. It is vast if the record leaves the constant open.
     pub standard_error: Option<f64>,
 }
 
@@ -30,11 +30,7 @@ pub fn parameters(
     measured_from: Option<usize>,
 ) -> Vec<Parameter> {
     let Solution { coordinates, amplitudes, .. } = solution;
-    let is_inside = |&(k, (low, high)): &(usize, (f64, f64))| {
-        (low + 1e-3..high - 1e-3).contains(&coordinates[k])
-    };
-    let free: Vec<usize> =
-        search.bounds().into_iter().enumerate().filter(is_inside).map(|(k, _)| k).collect();
+    let free = search.free();
     let mut columns = search.derivatives(coordinates, amplitudes, &free, &points.times);
     columns.extend(search.curves(coordinates, &points.times));
     let jacobian = weighted(&columns, points, 0);
@@ -94,8 +90,7 @@ fn effective_variance(residuals: &[f64], unknowns: usize) -> f64 {
 fn listed(search: &Search, solution: &Solution, record: &Scaled) -> Vec<Parameter> {
     let parameter =
         |name, dimension, value| Parameter { name, dimension, value, standard_error: None };
-    let constants = search.constants(&solution.coordinates);
-    let terms = search.model.terms(&constants, &search.currents(solution, record));
+    let terms = search.terms(solution, record);
     let mut parameters = Vec::new();
     for (term, (_, settings)) in terms.iter().enumerate() {
         for setting in settings {
