@@ -42,7 +42,7 @@ pub struct Header {
     /// How many rows come before the samples.
     pub rows: usize,
     pub columns: Vec<Column>,
-    /// How many columns hold settings.
+    /// How many columns at the left hold settings or labels.
     side: usize,
     /// Each setting's text and number, by its squashed name.
     settings: HashMap<String, (String, Option<f64>)>,
@@ -54,12 +54,18 @@ impl Header {
         let Some(first) = rows.first() else { return Err(Error::data("the file is empty")) };
         let has_side = squash(&first.cells[0]) == "recordlength"
             && first.cells.get(SIDE_SETTINGS + 1).is_some_and(|cell| grid.number(cell).is_some());
-        let side = if has_side { SIDE_SETTINGS } else { 0 };
-        let mut header = Self { rows: 0, columns: Vec::new(), side, settings: HashMap::new() };
-        header.rows = header.first_sample(grid, &rows).ok_or_else(|| {
+        let mut header = Self { rows: 0, columns: Vec::new(), side: 0, settings: HashMap::new() };
+        // If no row starts with a number, the rows may start with labels.
+        let first_sample =
+            (if has_side { SIDE_SETTINGS } else { 0 }..=SIDE_SETTINGS).find_map(|side| {
+                header.side = side;
+                header.first_sample(grid, &rows)
+            });
+        header.rows = first_sample.ok_or_else(|| {
             Error::data("found no rows of numbers")
                 .hint("a record has a column of times and a column of values")
         })?;
+        let side = header.side;
         let (preamble, body) = rows.split_at(header.rows);
         let body = &body[..body.len().min(50)];
         (if has_side { body } else { preamble })

@@ -41,7 +41,11 @@ fn exponential_integral(t: f64, tau: f64) -> f64 {
 
 impl Function for DoubleExponential {
     fn jet(&self, t: f64) -> Jet {
-        Jet { value: self.value(t), ..Jet::decay(t, self.decay) + Jet::decay(t, self.rise) * -1.0 }
+        // Differences of the two exponentials would cancel when the constants are close.
+        let source = (1.0 / self.rise - 1.0 / self.decay) * (-t / self.rise).exp();
+        let value = self.value(t);
+        let slope = source - value / self.decay;
+        Jet { value, slope, curvature: -source / self.rise - slope / self.decay }
     }
 
     fn value(&self, t: f64) -> f64 {

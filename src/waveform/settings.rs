@@ -27,20 +27,22 @@ pub enum Dimension {
 }
 
 impl Dimension {
-    /// The shortest text that reads back as exactly `value`, in kA or µs if there is one.
+    /// The shortest text that reads back as exactly `value`, in kA or µs where that is possible.
     fn write(self, value: f64) -> String {
         let (quantity, customary, per_si, si): (&Quantity, _, _, _) = match self {
             Self::Current => (&CURRENT, "kA", 1e-3, "A"),
             Self::Time => (&TIME, "us", 1e6, "s"),
             Self::Number => return compact(value),
         };
-        let near = value * per_si;
+        let (near, exact) = (value * per_si, format!("{}{si}", compact(value)));
         let rounded = (0..16).filter_map(|places| format!("{near:.places$e}").parse().ok());
         rounded
             .chain([near, near.next_down(), near.next_up()])
             .map(|number| format!("{}{customary}", compact(number)))
             .find(|text| quantity.parse(text).is_ok_and(|read| read == value))
-            .unwrap_or_else(|| format!("{}{si}", compact(value)))
+            // Better 1.8e-6s than 1.7999999999999998us.
+            .filter(|text| text.len() <= exact.len() + 6)
+            .unwrap_or(exact)
     }
 }
 

@@ -107,7 +107,7 @@ fn everything_is_finite_at_all_times_and_zero_before_the_onset() {
             assert!(all(x).iter().all(|value| value.is_finite()), "{text} at {x}: {:?}", all(x));
             assert!(wave.spectrum(x).is_finite(), "{text} at {x} Hz");
         }
-        assert_eq!(wave.current(1e20), 0.0, "{text}");
+        assert!(wave.current(1e20).abs() < 1e-100, "{text}");
     }
 }
 

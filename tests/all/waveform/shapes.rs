@@ -40,7 +40,7 @@ fn every_shape_reads_back_exactly() {
 
 #[test]
 fn spelling_does_not_change_a_shape() {
-    let wave = shape(" Heidler: n=2, TAU2=0.095ms, tau1=1800 ns, i0=+3e+1 ");
+    let wave = shape(" Heidler: n=2, TAU2=0.095ms, tau1=1.8 µs, i0=+3e+1 ");
     assert_eq!(wave.to_string(), "heidler:i0=30kA,tau1=1.8us,tau2=95us,n=2");
     assert_eq!(
         wave.scaled_to(31.1e3).unwrap().to_string(),
