@@ -47,6 +47,7 @@ fn assert_covered(
         for index in (0..3).filter(|&index| first[index].is_some()) {
             let hits = archives.iter().filter(|rows| rows[row].1[index] == Some(true)).count();
             let share = hits as f64 / ARCHIVES as f64;
+            println!("{strokes} of {measure:?}, {method}, {:?}: {share}", Figure::HEADLINE[index]);
             assert!(
                 (0.92..=0.98).contains(&share),
                 "{method} {:?}: {share}",

@@ -49,6 +49,7 @@ fn assert_recovered(strokes: &[(f64, f64)], scatter: f64, points: &[f64], within
         error(Figure::Quantile(share), *truth.select_nth_unstable_by(rank, f64::total_cmp).1)
     });
     let (errors, tail): (Vec<f64>, _) = (errors.collect(), error(Figure::Above(100e3), above));
+    println!("errors at {points:?}: {errors:.4?}; above 100 kA: {tail:.4}");
     assert!(errors.iter().all(|error| error.abs() < within[0]), "{errors:.4?}");
     assert!(tail.abs() < within[1], "{tail:.4}");
     assert_eq!(estimate.note, None);
