@@ -10,7 +10,7 @@ use crate::inference::{
     SpeedDistribution,
 };
 use crate::report::{Report, ReportFiles};
-use crate::text::{Grid, excerpt};
+use crate::text::{Grid, excerpt, squash};
 use crate::units::{CURRENT, SPEED};
 
 pub const SPEED_HEADING: &str = "Return-stroke speed";
@@ -66,9 +66,8 @@ fn read_speeds(path: &Path) -> Result<SpeedDistribution> {
     let mut rows = grid.rows();
     let (column, width) = rows
         .find_map(|row| {
-            let is_speed =
-                |name: &std::borrow::Cow<str>| name.trim().eq_ignore_ascii_case(SPEED_COLUMN);
-            Some((row.cells.iter().position(is_speed)?, row.cells.len()))
+            let column = row.cells.iter().position(|name| squash(name) == squash(SPEED_COLUMN))?;
+            Some((column, row.cells.len()))
         })
         .ok_or_else(|| {
             in_file(Error::data(format!("there is no column {SPEED_COLUMN}"))).hint(format!(
