@@ -97,9 +97,9 @@ impl Inference {
         self.models.iter().map(|prepared| (&prepared.model, &prepared.speeds))
     }
 
-    /// The moments of the cut speed distribution.
-    pub fn speed(&self) -> Spread {
-        self.models[0].speeds.speed
+    /// The speeds under the first model, which gives the rows to quote.
+    pub fn first_speed_table(&self) -> &SpeedTable {
+        &self.models[0].speeds
     }
 
     /// A group's rows: model by model, and within each in the order of [`Method::ALL`].

@@ -178,6 +178,11 @@ impl Report {
                     .chain(shown.iter().map(|&figure| wording::figure(figure, value(figure)))),
             );
         }
+        for row in self.groups.iter().take(most).filter_map(GroupReport::recommended) {
+            if let Some(note) = &row.note {
+                listing.note(format!("A note on one or more {} rows: {note}.", row.method));
+            }
+        }
         if let Some(more) = self.groups.len().checked_sub(most).filter(|&more| more > 0) {
             listing.note(format!("... and {} more groups.", grouped(more as u64)));
         }

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::inference::{Estimate, Inference, Method, Settings};
-use crate::summary::{Group, GroupId, GroupKey, RowCounts, Summary};
+use crate::summary::{Group, GroupId, GroupKey, KeyValue, RowCounts, Summary};
 use comparison::StrokeKind;
 pub use files::ReportFiles;
 pub use listing::{Listing, Weight};
@@ -76,16 +76,25 @@ impl GroupReport {
         }
     }
 
-    /// The keys and values, such as `polarity negative, month 2017-06`.
+    /// The keys and values, such as `negative, month 2017-06`.
     fn title(&self) -> String {
         self.title_without(|_| false)
     }
 
     fn title_without(&self, is_left_out: impl Fn(usize) -> bool) -> String {
         let names = self.keys.iter().flat_map(GroupKey::column_names);
-        let parts: Vec<String> = (names.zip(&self.id).enumerate())
-            .filter(|&(column, _)| !is_left_out(column))
-            .map(|(_, (name, value))| format!("{} {}", wording::label(name), wording::label(value)))
+        let part = |((name, key), value): ((String, &GroupKey), &KeyValue)| match key {
+            GroupKey::Polarity | GroupKey::Order
+                if value.text().is_some_and(|text| text != "unknown") =>
+            {
+                value.to_string()
+            }
+            _ => format!("{} {}", wording::label(name), wording::label(value)),
+        };
+        let columns = names.zip(column_keys(&self.keys)).zip(&self.id).enumerate();
+        let parts: Vec<String> = columns
+            .filter(|(column, _)| !is_left_out(*column))
+            .map(|(_, column)| part(column))
             .collect();
         if parts.is_empty() { "all strokes".to_owned() } else { parts.join(", ") }
     }

@@ -26,7 +26,7 @@ pub fn describe(
             "calibration_speed_m_s": settings.calibration_speed.unwrap_or(speeds.factor.mean),
         })
     });
-    let speed = inference.speed();
+    let speed = inference.first_speed_table().speed;
     json!({
         "kind": "report",
         "format_version": FORMAT_VERSION,
@@ -65,14 +65,14 @@ fn flags(summary: &Summary, settings: &Settings) -> Value {
         "shape": settings.shape.to_string(),
         "channel-height": format!("{}m", constants.channel_height()),
         "decay": format!("{}m", constants.decay()),
-        "tau-d": format!("{:e}s", constants.tau_d()),
+        "tau-d": format!("{}us", (constants.tau_d() * 1e6) as f32),
         "methods": methods.map(|method| method.name()).collect::<Vec<_>>(),
         "draws": settings.draws,
         "seed": settings.seed,
         "thresholds": settings.thresholds.iter().map(|current| current / 1e3).collect::<Vec<_>>(),
         "detection-threshold": settings.detection_threshold.as_ref().map(DetectionThreshold::to_string),
         "intervals": settings.intervals,
-        "speed-samples": settings.speeds_measured(),
+        "speed-samples": settings.speed_samples,
         "calibration-error": settings.calibration_error.map(super::wording::per_cent_exactly),
     });
     for (flag, value) in summary.settings() {

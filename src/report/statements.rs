@@ -27,7 +27,7 @@ impl Facts<'_> {
     pub fn assumptions(&self) -> Vec<String> {
         let settings = self.settings;
         let mut all = vec![
-            speed_assumption(&settings.speed, self.inference.speed()),
+            speed_assumption(&settings.speed, self.inference.first_speed_table().speed),
             format!("{}.", settings.correlation),
             model_assumption(&settings.models, &settings.shape),
         ];

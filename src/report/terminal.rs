@@ -32,7 +32,9 @@ impl fmt::Display for Report {
                 let heading = format!("{}: {}", group.title(), counted(group.strokes, "stroke"));
                 write!(f, "\n{}\n{}", paragraph("", &heading), self.methods_listing(group))?;
             }
-            writeln!(f, "\nQuote the row marked *, where there is one.")?;
+            let is_complete = self.groups.iter().all(|group| group.recommended().is_some());
+            let condition = if is_complete { "" } else { ", where there is one" };
+            writeln!(f, "\nQuote the row marked *{condition}. The methods are:")?;
         }
         for method in self.methods_shown(is_brief) {
             writeln!(f, "  {method:<16}{}", method.meaning())?;

@@ -25,11 +25,11 @@ pub fn kiloamperes(current: f64) -> String {
     number(current / 1e3)
 }
 
-/// A share as a percentage, without the sign. Only none reads 0, and only all reads 100.
+/// A share as a percentage, without the sign. A share near none or all says so.
 pub fn percent(share: f64) -> String {
     match 100.0 * share {
         0.0 => "0".to_owned(),
-        100.0 => "100".to_owned(),
+        99.999_99.. => "100".to_owned(),
         ..0.001 => "<0.001".to_owned(),
         small @ ..0.0995 => format!("{small:.3}"),
         small @ ..9.995 => format!("{small:.2}"),

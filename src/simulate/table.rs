@@ -36,6 +36,7 @@ impl Simulation<'_> {
                 text("polarity", |stroke| if stroke.is_positive { "positive" } else { "negative" }),
             ]),
         }
+        columns.push(text("type", |_| "CG"));
         if self.scenario.with_speed {
             columns.push(number("speed_m_s", |stroke| stroke.speed.round()));
         }

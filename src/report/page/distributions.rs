@@ -75,7 +75,7 @@ pub fn exceedance(group: &GroupReport) -> Option<Result<Markup>> {
     }
     if group.kind.may_be_first() {
         let limits = PROTECTION_LEVELS.iter().flat_map(|level| level.shares_above());
-        plot.add("IEC 62305-1 limits", Mark::Dots, INK, limits.map(on_paper));
+        plot.add("IEC limits (first, 10 % positive)", Mark::Dots, INK, limits.map(on_paper));
     }
     Some(plot.figure("Exceedance"))
 }

@@ -38,7 +38,7 @@ impl Report {
                     @if !groups.is_empty() {
                         (self.distributions(&groups, &inference)?)
                         (self.tables(&groups))
-                        (sensitivity::section(self, &groups, inference.speed())?)
+                        (sensitivity::section(self, &groups, &inference)?)
                         (series::trend(self)?)
                         (series::map(self)?)
                     }
@@ -180,7 +180,7 @@ impl Report {
             }
             h3 { "Settings" }
             table.facts {
-                @for (flag, value) in settings.filter(|(_, value)| !value.is_null()) {
+                @for (flag, value) in settings.filter(|(_, value)| is_set(value)) {
                     tr { td { "--" (flag) } td { (plain(value)) } }
                 }
             }
@@ -219,7 +219,7 @@ fn result(row: &Estimate) -> Markup {
             intervals.and_then(|limits| limits.low.get(figure).zip(limits.high.get(figure)));
         Some(html! {
             b { (write(value)) " " (unit) }
-            @if let Some((low, high)) = limits { " (" (write(low)) "–" (write(high)) ")" }
+            @if let Some((low, high)) = limits { " " span { "(" (write(low)) "–" (write(high)) ")" } }
         })
     };
     html! {
@@ -277,6 +277,10 @@ fn table(listing: &Listing) -> Markup {
         }
         @for note in &listing.notes { p.note { (note) } }
     }
+}
+
+fn is_set(value: &Value) -> bool {
+    !matches!(value, Value::Null | Value::Bool(false)) && !plain(value).is_empty()
 }
 
 /// A JSON value as it would be written after a flag.

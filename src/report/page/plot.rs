@@ -171,7 +171,8 @@ impl Plot {
         let class = |mark| match mark {
             Mark::Bold | Mark::Solid | Mark::Joined => "solid",
             Mark::Dashed => "dashed",
-            Mark::Dotted | Mark::Dots => "dotted",
+            Mark::Dotted => "dotted",
+            Mark::Dots => "dots",
             Mark::Band | Mark::Area | Mark::Tiles => "filled",
         };
         let style = |layer: &Layer| {

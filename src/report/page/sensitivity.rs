@@ -19,13 +19,18 @@ struct Study<'a> {
     groups: &'a [GroupReport],
     base: Settings,
     speed: Spread,
+    /// The calibration speed in force. Without one, a changed mean speed or model would only
+    /// recalibrate the network, and nothing would move.
+    calibration_speed: f64,
 }
 
-pub fn section(report: &Report, groups: &[GroupReport], speed: Spread) -> Result<Markup> {
-    let settings = &report.settings;
+pub fn section(report: &Report, groups: &[GroupReport], inference: &Inference) -> Result<Markup> {
+    let (settings, speeds) = (&report.settings, inference.first_speed_table());
+    let (speed, calibration_speed) =
+        (speeds.speed, settings.calibration_speed.unwrap_or(speeds.factor.mean));
     let base =
         settings.clone().models([settings.models[0]]).draws(settings.draws.min(DEFAULT_DRAWS));
-    let mut study = Study { report, groups, base: base.intervals(false), speed };
+    let mut study = Study { report, groups, base: base.intervals(false), speed, calibration_speed };
     study.base.speed_samples = None;
 
     let scatters = (0..=10).map(|step| 5.0 * f64::from(step)).collect();
@@ -41,7 +46,7 @@ pub fn section(report: &Report, groups: &[GroupReport], speed: Spread) -> Result
         Axis::linear("mean speed, 10⁸ m/s", slowest..fastest),
         means,
         speed.mean / 1e8,
-        |mean| study.with_speed(mean * 1e8, speed.relative()),
+        |mean| study.with_mean_speed(mean * 1e8),
     );
     Ok(html! {
         h2 { "How the answer moves with speed and model" }
@@ -57,6 +62,12 @@ pub fn section(report: &Report, groups: &[GroupReport], speed: Spread) -> Result
 impl Study<'_> {
     fn with_speed(&self, mean: f64, scatter: f64) -> Option<Settings> {
         Some(self.base.clone().speed(SpeedDistribution::lognormal(mean, scatter * mean).ok()?))
+    }
+
+    fn with_mean_speed(&self, mean: f64) -> Option<Settings> {
+        Some(
+            self.with_speed(mean, self.speed.relative())?.calibration_speed(self.calibration_speed),
+        )
     }
 
     /// The method to follow for a group: the one to quote, if the assumptions bear on it.
@@ -90,17 +101,26 @@ impl Study<'_> {
         assumed: f64,
         vary: impl Fn(f64) -> Option<Settings> + Sync,
     ) -> Plot {
-        let q95 = |row: Option<Estimate>| Some(row?.currents.figures.get(Figure::Q95)? / 1e3);
-        let at = |&value: &f64| -> Vec<f64> {
-            self.run(vary(value), Self::method)
+        let q95 = |settings| -> Vec<f64> {
+            let of_row = |row: Option<Estimate>| row?.currents.figures.get(Figure::Q95);
+            self.run(settings, Self::method)
                 .into_iter()
-                .map(|row| q95(row).unwrap_or(f64::NAN))
+                .map(|row| of_row(row).unwrap_or(f64::NAN))
                 .collect()
         };
-        let results: Vec<Vec<f64>> = values.par_iter().map(at).collect();
-        let mut plot =
-            Plot::new(axis, Axis::from_zero("q95, kA", results.iter().flatten().copied()));
-        plot.add("assumed", Mark::Dashed, GREY, [(assumed, 0.0), (assumed, 1e12)]);
+        let as_assumed = q95(Some(self.base.clone()));
+        let changes = |&value: &f64| -> Vec<f64> {
+            q95(vary(value))
+                .iter()
+                .zip(&as_assumed)
+                .map(|(new, old)| 100.0 * (new / old - 1.0))
+                .collect()
+        };
+        let results: Vec<Vec<f64>> = values.par_iter().map(changes).collect();
+        let (low, high) = (results.iter().flatten())
+            .fold((-5f64, 5f64), |(low, high), &change| (low.min(change), high.max(change)));
+        let mut plot = Plot::new(axis, Axis::linear("change of q95, %", 1.1 * low..1.1 * high));
+        plot.add("assumed", Mark::Dashed, GREY, [(assumed, 2.0 * low), (assumed, 2.0 * high)]);
         for ((index, group), &colour) in self.groups.iter().enumerate().zip(PALETTE.iter().cycle())
         {
             let points = values.iter().zip(&results).map(|(&value, groups)| (value, groups[index]));
@@ -110,19 +130,23 @@ impl Study<'_> {
     }
 
     fn variants(&self) -> Listing {
-        let (base, Spread { mean, .. }, scatter) = (&self.base, self.speed, self.speed.relative());
+        let (base, mean) = (&self.base, self.speed.mean);
         let mut same_method = vec![
             ("as assumed".to_owned(), Some(base.clone())),
-            ("mean speed 20 % lower".to_owned(), self.with_speed(0.8 * mean, scatter)),
-            ("mean speed 20 % higher".to_owned(), self.with_speed(1.2 * mean, scatter)),
+            ("mean speed 20 % lower".to_owned(), self.with_mean_speed(0.8 * mean)),
+            ("mean speed 20 % higher".to_owned(), self.with_mean_speed(1.2 * mean)),
             ("no scatter of the speed".to_owned(), self.with_speed(mean, 0.0)),
             ("30 % scatter of the speed".to_owned(), self.with_speed(mean, 0.3)),
         ];
         let own = base.models[0];
         for &kind in ModelKind::ALL.iter().filter(|&&kind| kind != own.kind()) {
             let model = Model::new(kind, own.channel_height(), own.decay(), own.tau_d()).ok();
-            same_method
-                .push((format!("{kind} model"), model.map(|model| base.clone().models([model]))));
+            same_method.push((
+                format!("{kind} model"),
+                model.map(|model| {
+                    base.clone().models([model]).calibration_speed(self.calibration_speed)
+                }),
+            ));
         }
         let correlations = [0.0, -0.3, 0.3].map(Correlation::CurrentSpeed).into_iter();
         let by_lognormal = correlations.chain([Correlation::FieldSpeed(0.0)]).map(|correlation| {
@@ -151,14 +175,15 @@ impl Study<'_> {
         }
         listing
             .note("A changed speed distribution is log-normal, and is cut to 0.05c–c.".to_owned());
-        if base.calibration_speed.is_none()
-            && self.report.overview.groups().all(|group| group.field_strokes() == 0)
+        let mut groups = self.report.overview.groups();
+        if base.calibration_speed.is_none() && groups.any(|group| group.current_only_strokes() > 0)
         {
-            listing.note(
-                "The network is taken as right on average, so the mean speed and the model change \
-                 next to nothing here. With --calibration-speed they would."
-                    .to_owned(),
-            );
+            listing.note(format!(
+                "Where the mean speed or the model changes, the network’s calibration is held at {}. \
+                 Those lines show the error if the network is not right on average, as the result \
+                 assumes it is.",
+                wording::speed(self.calibration_speed)
+            ));
         }
         listing
     }

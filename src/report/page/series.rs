@@ -106,9 +106,19 @@ pub fn trend(report: &Report) -> Result<Markup> {
 
     let plot = |figure: Figure, label: &'static str| {
         let value = |group| Some(selection.row(group)?.currents.figures.get(figure)? / 1e3);
+        let top = |group| {
+            let high = selection
+                .row(group)?
+                .currents
+                .intervals
+                .as_ref()
+                .and_then(|it| it.high.get(figure));
+            // One small group's wide interval must not flatten the rest.
+            value(group).map(|value| high.map_or(value, |high| (high / 1e3).min(2.0 * value)))
+        };
         let mut plot = Plot::new(
             time.clone(),
-            Axis::from_zero(label, groups().filter_map(|group| value(group))),
+            Axis::from_zero(label, groups().filter_map(|group| top(group))),
         );
         for (series, colour) in selection.series.iter().zip(PALETTE) {
             let dated =
