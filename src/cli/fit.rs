@@ -191,15 +191,12 @@ fn text(record: &Record, fit: &Fit) -> String {
         };
         line(&parameter.name, text.trim())
     };
+    let noise = fit.noise.map(|noise| format!(" (the noise is {})", percent(noise)));
     let quality = vec![
         line("Record", &format!("{samples} of {}, a {} pulse", record.channel, polarity(fit))),
         line(
             "RMS error",
-            &format!(
-                "{} of the peak (the noise is {})",
-                percent(fit.rms_error),
-                percent(fit.noise)
-            ),
+            &format!("{} of the peak{}", percent(fit.rms_error), noise.unwrap_or_default()),
         ),
         line("Largest error", &percent(fit.max_error)),
     ];

@@ -2,9 +2,12 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::heading;
 use crate::error::{Error, Result};
 use crate::text::{Grid, GridRow, squash};
+use crate::units::TIME;
 
 /// No instrument's preamble is longer.
 const MOST_ROWS: usize = 2_000;
@@ -65,6 +68,7 @@ impl Header {
             Error::data("found no rows of numbers")
                 .hint("a record has a column of times and a column of values")
         })?;
+        header.rows -= damaged_samples(grid, &rows[..header.rows]);
         let side = header.side;
         let (preamble, body) = rows.split_at(header.rows);
         let body = &body[..body.len().min(50)];
@@ -136,7 +140,7 @@ impl Header {
     }
 
     fn note(&mut self, grid: &Grid, key: &str, value: &str) {
-        let number = grid.number(value).or_else(|| crate::units::TIME.parse(value).ok());
+        let number = grid.number(value).or_else(|| TIME.parse(value).ok());
         self.settings.insert(squash(key), (value.to_owned(), number));
     }
 
@@ -211,11 +215,26 @@ impl Header {
     }
 }
 
+/// How many rows at the end of the preamble lie under a heading with a unit of time, and are no
+/// headings themselves: `NaN,0.5` or `-,-`.
+fn damaged_samples(grid: &Grid, preamble: &[GridRow]) -> usize {
+    let has_number = |row: &GridRow| row.cells.iter().any(|cell| grid.number(cell).is_some());
+    let is_damaged = |row: &&GridRow| has_number(row) || squash(&row.cells.concat()).is_empty();
+    let count = preamble.iter().rev().take_while(is_damaged).count();
+    let heads_times = |row: &GridRow| {
+        let unit = cells(row).first().and_then(|first| heading::split(first).1);
+        unit.is_some_and(|unit| TIME.unit(&unit).is_some())
+    };
+    if preamble.iter().rev().nth(count).is_some_and(heads_times) { count } else { 0 }
+}
+
 /// A heading row's cells, without a comment mark, and with `Time (us)` mended where spaces split it.
 fn cells(row: &GridRow) -> Vec<String> {
     let mut cells: Vec<String> = Vec::new();
     for (k, cell) in row.cells.iter().enumerate() {
-        let text = if k == 0 { cell.trim_start_matches(['#', '%', ' ']) } else { cell };
+        // Full-width brackets and letters become plain ones.
+        let cell: String = cell.nfkc().collect();
+        let text = if k == 0 { cell.trim_start_matches(['#', '%', ' ']) } else { &cell };
         match cells.last_mut() {
             _ if text.is_empty() && !cell.is_empty() => {}
             Some(name)

@@ -34,7 +34,8 @@ pub fn amperes_in(symbol: &str) -> Option<f64> {
 
 /// The symbol of a known unit, however it is spelled.
 pub fn symbol(text: &str) -> Option<&'static str> {
-    let text = text.trim_matches([' ', '(', ')', '[', ']']).replace(['\u{b5}', '\u{3bc}'], "u");
+    let text =
+        text.trim_matches([' ', '(', ')', '[', ']']).replace(['\u{b5}', '\u{3bc}', '\u{39c}'], "u");
     let text = text.replace('_', "/");
     let mut symbols = (AMPERES.iter().map(|unit| unit.0))
         .chain(TIME.units.iter().chain(FIELD.units).map(|unit| unit.symbol))
@@ -84,6 +85,7 @@ mod tests {
     fn headings_give_their_units() {
         for (heading, name, unit) in [
             ("Time (µs)", "Time", Some("us")),
+            ("TIME (\u{39c}S)", "TIME", Some("us")),
             ("t/ns", "t", Some("ns")),
             ("time in s", "time", Some("s")),
             ("current_ka", "current", Some("kA")),

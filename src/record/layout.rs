@@ -23,8 +23,8 @@ const INTERVAL_KEYS: [&str; 8] = [
 const START_KEYS: [&str; 5] = ["hoffset", "start", "xzero", "xorigin", "t0"];
 const TIME_UNIT_KEYS: [&str; 5] = ["hunit", "horizontalunits", "horizontalunit", "xunits", "xunit"];
 
-/// The vertical field, which is the one that is measured, among the columns of `fulmen field`.
-const USUAL_CHANNEL: &str = "ez_v_m";
+/// The measured column among those that `fulmen field` and `fulmen fit` write.
+const USUAL_CHANNELS: [&str; 2] = ["ez_v_m", "current_ka"];
 
 pub struct Layout {
     pub channel: usize,
@@ -97,13 +97,15 @@ fn only_channel<'a>(channels: &[&'a Column], options: &RecordOptions) -> Result<
     match (channels, &wanted[..]) {
         ([], _) => Err(Error::data("found no column of values beside the times")),
         ([only], _) | (_, [only]) => Ok(only),
-        _ => channels.iter().copied().find(|column| column.heading == USUAL_CHANNEL).ok_or_else(
-            || {
+        _ => channels
+            .iter()
+            .copied()
+            .find(|column| USUAL_CHANNELS.contains(&column.heading.as_str()))
+            .ok_or_else(|| {
                 Error::data("cannot tell which column to read")
                     .detail(format!("found {}", list(channels)))
                     .hint("pass --channel with its name or its position")
-            },
-        ),
+            }),
     }
 }
 

@@ -12,6 +12,7 @@ pub use shape::{file_of_shape, resolve_shape};
 use self::header::Header;
 use self::layout::Layout;
 use crate::error::{Error, Result};
+use crate::output::TableFormat;
 use crate::text::{Grid, GridRow, counted, excerpt};
 use crate::units::{CURRENT, Quantity, TIME, Unit};
 
@@ -47,6 +48,10 @@ pub struct Record {
 impl Record {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path, options: &RecordOptions) -> Result<Self> {
+        if matches!(TableFormat::of(path), Ok(TableFormat::Parquet | TableFormat::Json)) {
+            let problem = "a record is read from delimited text, not from Parquet or JSON";
+            return Err(Error::data(problem).hint("write it as .csv").within(path.display()));
+        }
         let grid = Grid::read(path, options.encoding.as_deref())?;
         Self::of(&grid, options).map_err(|error| error.within(path.display()))
     }

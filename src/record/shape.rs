@@ -61,6 +61,13 @@ pub fn resolve_shape(argument: &str) -> Result<(Shape, Vec<String>)> {
             trimmed.baseline / 1e3
         ));
     }
+    if trimmed.noise > 0.002 {
+        warnings.push(format!(
+            "the record's noise, {:.1} % of its peak, stays in the shape: it raises the peak and the \
+             steepness, and moves the times (`fulmen fit` gives a smooth shape)",
+            100.0 * trimmed.noise
+        ));
+    }
     let end = shape.record_end().unwrap_or(0.0);
     let remaining = 100.0 * shape.current(end) / shape.peak();
     if remaining.abs() > 5.0 {

@@ -6,6 +6,9 @@ use crate::error::{Error, Result};
 
 const LEAST_SAMPLES: usize = 8;
 
+/// Among fewer samples, noise cannot be told from the wave's own bends.
+pub const LEAST_FOR_NOISE: usize = 30;
+
 /// A pulse must stand this many times the noise above the baseline.
 const LEAST_CONTRAST: f64 = 5.0;
 
@@ -18,7 +21,7 @@ pub struct Pulse {
     pub baseline: f64,
     /// How many samples lie well before the front.
     pub quiet: usize,
-    /// The standard deviation of the noise.
+    /// The standard deviation of the noise, or zero if the samples are too few to tell.
     pub noise: f64,
     pub height: f64,
     /// The record without its spikes and most of its noise, from 0 at the baseline to 1.
@@ -93,6 +96,7 @@ impl Pulse {
         let lead = &values[..=front.foot.max(2)];
         let rises_at_once = sign * (lead[2] - first) > 0.0
             && lead[..=front.foot].is_sorted_by(|earlier, later| sign * (later - earlier) >= 0.0);
+        let noise = if times.len() < LEAST_FOR_NOISE { 0.0 } else { noise };
         Ok(Self { sign, baseline, quiet, noise, height, smoothed, front, rises_at_once })
     }
 }
@@ -117,6 +121,8 @@ pub struct Trimmed {
     pub onset: f64,
     pub baseline: f64,
     pub is_negative: bool,
+    /// As a share of the peak.
+    pub noise: f64,
 }
 
 /// Cuts a record's pre-trigger, and removes its baseline and its sign. The noise stays.
@@ -139,7 +145,13 @@ pub fn trim(times: &[f64], currents: &[f64]) -> Result<Trimmed> {
     let (times, currents): (Vec<_>, Vec<_>) = [(0.0, 0.0)].into_iter().chain(samples).unzip();
     let shape =
         Shape::from_samples(&times, &currents).map_err(|error| Error::data(error.to_string()))?;
-    Ok(Trimmed { shape, onset, baseline, is_negative: pulse.sign < 0.0 })
+    Ok(Trimmed {
+        shape,
+        onset,
+        baseline,
+        is_negative: pulse.sign < 0.0,
+        noise: pulse.noise / pulse.height,
+    })
 }
 
 /// The noise's standard deviation, from how far samples lie off the line between their neighbours.

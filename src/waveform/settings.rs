@@ -35,8 +35,8 @@ impl Dimension {
             Self::Number => return compact(value),
         };
         let (near, exact) = (value * per_si, format!("{}{si}", compact(value)));
-        let rounded = (0..16).filter_map(|places| format!("{near:.places$e}").parse().ok());
-        rounded
+        (1..=16)
+            .map(|digits| significant(near, digits))
             .chain([near, near.next_down(), near.next_up()])
             .map(|number| format!("{}{customary}", compact(number)))
             .find(|text| quantity.parse(text).is_ok_and(|read| read == value))
@@ -44,6 +44,11 @@ impl Dimension {
             .filter(|text| text.len() <= exact.len() + 6)
             .unwrap_or(exact)
     }
+}
+
+/// A number rounded to this many digits.
+pub fn significant(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
 }
 
 fn compact(number: f64) -> String {

@@ -12,7 +12,7 @@ use super::impulse::Impulse;
 use super::named::NamedShape;
 use super::panels::Panels;
 use super::search;
-use super::settings::{CURRENTS, Setting};
+use super::settings::{CURRENTS, Setting, significant};
 use super::term::{self, Term};
 use crate::error::{Error, Result};
 
@@ -200,8 +200,8 @@ impl Shape {
     pub fn scaled_to(&self, peak: f64) -> Result<Self> {
         check_peak(peak)?;
         // Dropping the last digit's noise lets 30 kA be written as 30 kA.
-        let tidy = |current: f64| format!("{current:.14e}").parse().unwrap_or(current);
-        let scale = |current: f64| tidy(current / self.peak() * peak);
+
+        let scale = |current: f64| significant(current / self.peak() * peak, 15);
         Self::from_terms(
             self.wave.sum.0.iter().map(|term| term.scaled(scale)).collect::<Result<_>>()?,
         )

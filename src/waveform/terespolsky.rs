@@ -6,7 +6,7 @@ use statrs::function::gamma::{gamma_lr, ln_gamma};
 use super::function::{DECAY_CONSTANTS, Function, Jet, Outline, around_step};
 use super::heidler::Heidler;
 use super::search::minimum;
-use super::settings::Arguments;
+use super::settings::{Arguments, significant};
 use crate::error::Result;
 
 /// `P(n + 1, ω₀ t) exp(−t / τ₂)`, where `P` is the regularised gamma function: eq. 4.9.
@@ -35,7 +35,7 @@ impl Terespolsky {
     /// Tables 5.1 and 5.2 have `n = 33` and `ω₀ τ₁ = 33.596`; other exponents are searched for.
     pub fn approximating(heidler: Heidler) -> Self {
         let (n, product) = if heidler.n == 10.0 { (33.0, 33.596) } else { best_rise(heidler.n) };
-        Self { omega0: product / heidler.tau1, tau2: heidler.tau2, n }
+        Self { omega0: significant(product / heidler.tau1, 7), tau2: heidler.tau2, n }
     }
 
     /// The sum in eq. 4.8 runs to `n`, which makes `n + 1` poles. Eqs. 4.7 and 4.12–4.14 print `n`.

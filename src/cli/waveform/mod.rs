@@ -67,7 +67,7 @@ pub struct Args {
 
     /// The last time in the files [default: when the current is down to 0.1 % of its peak]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
-    #[arg(value_parser = |text: &str| TIME.parse_positive(text))]
+    #[arg(value_parser = parse_until)]
     until: Option<f64>,
 
     /// Space the samples of --output evenly [default: closely on the front, widely on the tail]
@@ -81,7 +81,7 @@ pub fn run(args: Args) -> Result<()> {
     args.check_files(argument)?;
     let mut shape = record_args::shape(argument)?;
     if args.terespolsky {
-        shape = shape.to_terespolsky()?;
+        shape = approximated(&shape)?;
     }
     let original = shape.clone();
     if let Some(peak) = args.peak {
@@ -138,6 +138,25 @@ impl Args {
             write_file(path, files::plot(shape, title, until, &spectrum)?)?;
         }
         self.spice.iter().try_for_each(|path| write_file(path, files::spice(shape, title, until)))
+    }
+}
+
+/// Terespolsky's approximation, which is close only for exponents near 10 and above.
+fn approximated(shape: &Shape) -> Result<Shape> {
+    let approximation = shape.to_terespolsky()?;
+    let times = sampling::corners(shape, sampling::duration(shape), 1e-5);
+    let errors = times.into_iter().map(|t| (approximation.current(t) - shape.current(t)).abs());
+    let error = 100.0 * errors.fold(0.0, f64::max) / shape.peak();
+    if error > 2.0 {
+        console::warn(format!("the approximation is off by up to {error:.1} % of the peak"));
+    }
+    Ok(approximation)
+}
+
+fn parse_until(text: &str) -> Result<f64> {
+    match TIME.parse_positive(text)? {
+        until @ 1e-15..=1e12 => Ok(until),
+        _ => Err(Error::usage("expected a time from 1e-15s to 1e12s")),
     }
 }
 

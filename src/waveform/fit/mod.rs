@@ -17,7 +17,7 @@ pub use uncertainty::Parameter;
 use self::model::{Guide, Model};
 use self::points::{Points, Scaled};
 use self::solver::Search;
-use super::pulse::Pulse;
+use super::pulse::{LEAST_FOR_NOISE, Pulse};
 use super::settings::EXPONENTS;
 use super::shape::Shape;
 use super::term::Term;
@@ -86,8 +86,9 @@ pub struct Fit {
     pub rms_error: f64,
     /// The largest residual, as a share of the record's peak.
     pub max_error: f64,
-    /// The record's noise, as a share of its peak. No fit should have a much smaller `rms_error`.
-    pub noise: f64,
+    /// The record's noise, as a share of its peak, if it has enough samples to tell. A good fit's
+    /// `rms_error` is about as large.
+    pub noise: Option<f64>,
     /// Why the fit should not be trusted, if there is a reason.
     pub warnings: Vec<FitWarning>,
 }
@@ -246,7 +247,7 @@ impl Fitter {
             parameters: Vec::new(),
             rms_error: 0.0,
             max_error: 0.0,
-            noise: pulse.noise / pulse.height,
+            noise: (times.len() >= LEAST_FOR_NOISE).then_some(record.noise),
             warnings: Vec::new(),
         };
         let residuals: Vec<f64> = times

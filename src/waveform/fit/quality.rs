@@ -92,7 +92,7 @@ pub fn warnings(
     let top = fitted(fit.onset + fit.shape.peak_time() - record.origin);
     let highest = record.values.iter().copied().fold(f64::MIN, f64::max);
     let largest = (0..points.len()).map(misfit).fold(top - highest, f64::max).max(0.0);
-    let rms = (fit.rms_error.powi(2) - fit.noise.powi(2)).max(0.0).sqrt();
+    let rms = (fit.rms_error.powi(2) - record.noise.powi(2)).max(0.0).sqrt();
 
     let end = record.origin + record.times[record.times.len() - 1] - fit.onset;
     let beyond = 1.0 - fit.shape.charge(end) / fit.shape.charge(f64::INFINITY);

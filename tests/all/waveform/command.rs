@@ -121,6 +121,13 @@ fn mistakes_are_refused_before_anything_is_written() {
 }
 
 #[test]
+fn a_loose_approximation_is_told() {
+    let stderr =
+        |name: &str| Scratch::new().succeeds(&format!("waveform {name} --terespolsky")).stderr;
+    assert!(stderr("iec-subsequent").is_empty() && stderr("nucci-1990").contains("off by up to"));
+}
+
+#[test]
 fn the_papers_are_reproduced() {
     for paper in ["heidler-cvetic-2002", "terespolsky-2015"] {
         assert!(Scratch::new().succeeds(&format!("reproduce {paper}")).stdout.contains("ok"));

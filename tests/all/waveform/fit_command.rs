@@ -42,6 +42,7 @@ fn a_fit_gives_a_shape_that_other_commands_accept() {
         0.02,
         "residuals",
     );
+    assert!(scratch.succeeds("waveform file:r.csv").stderr.contains("noise, 1.0 % of its peak"));
     assert!(scratch.read("f.svg").contains("scope.csv: RMS error"));
     assert_eq!(scratch.succeeds("fit scope.csv --scale -10 --json").json()["polarity"], "positive");
 }

@@ -44,6 +44,7 @@ fn tables_are_read_however_they_are_headed() {
         "time_us,current_ka",
         "Time (µs),I [kA]",
         "t/us,i/kA",
+        "Time （µs）,I （kA）",
         "t,i\nus,kA",
         "Shot 5\n100\n\n# t (us),i (kA)",
     ] {
@@ -73,6 +74,10 @@ fn tables_are_read_however_they_are_headed() {
 fn what_is_assumed_or_left_out_is_told() {
     let warnings = assert_reads(in_seconds(), "", 0.0);
     assert!(warnings.contains("must be seconds") && warnings.contains("taken as kA"));
+    for damaged in ["NaN,0", "-,-"] {
+        let warnings = assert_reads(format!("t_us,i_ka\n{damaged}\n{}", plain()), "", 0.0);
+        assert!(warnings.contains("left out 1 line"), "{warnings}");
+    }
     let closed = format!("t_us,i_ka\n-6,\n{}End of data\n", plain());
     assert!(assert_reads(closed, "", 0.0).contains("left out 2 lines"));
     assert_eq!(assert_reads(plain(), "--time-unit us --scale 1", 0.0), "");

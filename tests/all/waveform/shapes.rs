@@ -40,6 +40,8 @@ fn every_shape_reads_back_exactly() {
 
 #[test]
 fn spelling_does_not_change_a_shape() {
+    let built = Shape::heidler(30e3, 1.8e-6, 95e-6, 2.0).unwrap().to_string();
+    assert!(!built.contains("9999") && !built.contains("0000"), "{built}");
     let wave = shape(" Heidler: n=2, TAU2=0.095ms, tau1=1.8 µs, i0=+3e+1 ");
     assert_eq!(wave.to_string(), "heidler:i0=30kA,tau1=1.8us,tau2=95us,n=2");
     assert_eq!(
