@@ -115,7 +115,7 @@ fn a_rough_heidler_record_gives_back_its_impulse_within_two_per_cent() {
 fn the_time_axis_and_the_pre_trigger_do_not_matter() {
     let (wave, rough) = (shape(TYPICAL), Recorder::rough(200e-6, 1));
     for (start, onset) in
-        [(0.0, 0.0), (0.0, 2e-6), (0.0, 50e-6), (3600.0, 3600.000_02), (-1.0, -0.999_99)]
+        [(0.0, 0.0), (0.0, 2e-6), (0.0, 50e-6), (3_600.0, 3_600.000_02), (-1.0, -0.999_99)]
     {
         let recorder = Recorder { start, onset, end: start + 250e-6, offset: -3.0, ..rough };
         let fit = recorder.fit(&wave, FitFunction::Heidler(1));
