@@ -1,6 +1,10 @@
 //! The flags that choose a return-stroke model.
 
+use std::path::Path;
+
+use super::record_args;
 use crate::error::Result;
+use crate::record::file_of_shape;
 use crate::stroke::{Model, ModelKind};
 use crate::units::{LENGTH, SPEED, TIME};
 use crate::waveform::Shape;
@@ -36,7 +40,12 @@ impl ModelArgs {
     }
 
     pub fn shape(&self) -> Result<Shape> {
-        self.shape.parse()
+        record_args::shape(&self.shape)
+    }
+
+    /// The file that the shape is read from, which no output may replace.
+    pub fn shape_file(&self) -> Option<&Path> {
+        file_of_shape(&self.shape)
     }
 }
 

@@ -10,6 +10,9 @@ use super::samples::{self, Cursor, Refined, running_integral};
 use crate::constants::{SPEED_OF_LIGHT, far_field_constant};
 use crate::error::{Error, Result};
 
+/// A current that owes more than this share to the induction field is on the near field's ramp.
+const RAMP_SHARE: f64 = 0.5;
+
 /// Turns a sampled far field into the current at the channel's base.
 ///
 /// It undoes [`Stroke::far_field`](super::Stroke::far_field), in a time proportional to the
@@ -85,8 +88,8 @@ impl Inversion {
                 .hint("check the units of the record"));
         }
         induction.truncate(held);
-        let larger = |a: usize, b: usize| if currents[b].abs() > currents[a].abs() { b } else { a };
-        let peak_index = (first..held).fold(first, larger);
+        let peak_index =
+            first + peak_index(&times[first..held], &currents[first..], &induction[first..]);
         Ok(RecoveredCurrent { currents, induction, peak_index })
     }
 
@@ -108,6 +111,21 @@ impl Inversion {
             ModelKind::Du => travelling_source(times, radiation, v, Some(self.model.tau_d())),
         }
     }
+}
+
+/// Where the current is largest. Close to the channel that may be on the near field's late ramp,
+/// so then the search keeps to the neighbourhood of the peak that is left without the ramp.
+fn peak_index(times: &[f64], currents: &[f64], induction: &[f64]) -> usize {
+    let highest = |count: usize, height: &dyn Fn(usize) -> f64| {
+        (0..count).fold(0, |best, n| if height(n) > height(best) { n } else { best })
+    };
+    let largest = highest(times.len(), &|n| currents[n].abs());
+    if induction[largest].abs() <= RAMP_SHARE * currents[largest].abs() {
+        return largest;
+    }
+    let sign = currents[largest].signum();
+    let radiated = highest(times.len(), &|n| sign * (currents[n] - induction[n]));
+    highest(times.partition_point(|&time| time <= 2.0 * times[radiated]), &|n| currents[n].abs())
 }
 
 /// Eq. A.8, integrated: `i = F/v + q/T`, where `q` is the charge in transit and `T = H/v`.
@@ -186,7 +204,8 @@ impl RecoveredCurrent {
         self.induction.len()
     }
 
-    /// The valid sample with the current of the largest magnitude.
+    /// The valid sample with the current of the largest magnitude, leaving aside a late ramp that
+    /// is mostly near field.
     pub fn peak_index(&self) -> usize {
         self.peak_index
     }

@@ -7,8 +7,10 @@ use polars::prelude::Column;
 use serde_json::Value;
 
 use crate::cli::model_args::{self, HEADING, distinct, positive_length, positive_time};
+use crate::cli::record_args;
 use crate::cli::wording::{length, number, tidy, time};
 use crate::error::{Error, Result};
+use crate::record::file_of_shape;
 use crate::stroke::{Model, ModelKind, Stroke};
 use crate::waveform::Shape;
 
@@ -48,12 +50,12 @@ pub struct StrokeArgs {
 
 impl StrokeArgs {
     pub fn shape(&self) -> Result<Shape> {
-        self.shape.parse()
+        record_args::shape(&self.shape)
     }
 
-    /// The files that the run reads.
-    pub fn inputs(&self) -> Vec<&Path> {
-        Vec::new()
+    /// The file that the shape is read from, which no output may replace.
+    pub fn shape_file(&self) -> Option<&Path> {
+        file_of_shape(&self.shape)
     }
 
     /// Every distinct combination of the lists. Each will be looked at in so many `places`.

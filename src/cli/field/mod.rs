@@ -105,7 +105,7 @@ pub fn run(args: Args) -> Result<()> {
     args.output.as_deref().map(TableFormat::of).transpose()?;
     args.plot.as_deref().map(plot::check_extension).transpose()?;
     let targets: Vec<_> = args.output.iter().chain(&args.plot).map(PathBuf::as_path).collect();
-    check_targets(&targets, &args.strokes.inputs())?;
+    check_targets(&targets, args.strokes.shape_file().as_slice())?;
 
     let places = args.distance.len() * args.altitude.len() + args.current_at.len();
     let shape = args.strokes.shape()?;

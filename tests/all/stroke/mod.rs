@@ -1,10 +1,14 @@
 //! Return-stroke models: the library against references and closed forms, then the commands.
 
+mod field_command;
 mod fields;
+mod invert_command;
 mod links;
 
 use fulmen::stroke::{Model, ModelKind, Stroke};
 use fulmen::waveform::Shape;
+
+use crate::support::Row;
 
 const C: f64 = 299_792_458.0;
 const MU_0: f64 = 1.256_637_062_12e-6;
@@ -38,4 +42,8 @@ fn assert_follows(found: &[f64], expected: &[f64], share: f64, what: &str) {
             "{what}, sample {n}: found {found}, expected {expected} within {share} of {peak}"
         );
     }
+}
+
+fn column(rows: &[Row], name: &str) -> Vec<f64> {
+    rows.iter().map(|row| row.number(name)).collect()
 }
