@@ -76,6 +76,14 @@ impl<'a> Link<'a> {
         brackets.map(|(low, high)| summit(factor, times[low], times[high])).fold(highest, f64::max)
     }
 
+    /// How far the field travels up and down before the link's end, in units of its peak. That is
+    /// a few for a smooth current, and far more for a noisy record.
+    pub fn roughness(&self) -> f64 {
+        let values: Vec<f64> = self.resolving_times().iter().map(|&t| self.radiation(t)).collect();
+        let travel: f64 = values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+        travel / values.iter().fold(f64::MIN_POSITIVE, |peak, value| value.abs().max(peak))
+    }
+
     /// Times from zero to the link's end, close enough that no hump of the field falls between.
     fn resolving_times(&self) -> Vec<f64> {
         let mut joints = vec![0.0, self.end()];

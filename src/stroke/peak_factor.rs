@@ -19,6 +19,13 @@ const CELL_WIDTH: f64 = (SPEED_OF_LIGHT - SLOWEST) / CELLS as f64;
 const LONGEST_RUN: usize = 256;
 const STRAIGHTNESS: f64 = 2e-5;
 
+/// Below this `g(v) / v`, the error of the current's polynomials would show.
+const FAINTEST: f64 = 1e-4;
+
+/// A field rougher than this peaks on its noise, and more pieces than these take minutes.
+const ROUGHEST: f64 = 20.0;
+const MOST_PIECES: usize = 50_000;
+
 /// The factor `g(v)` in `E = g(v) I / (2π ε₀ c² r)`, which links a far-field peak to the peak
 /// current.
 ///
@@ -43,12 +50,14 @@ impl PeakFactor {
     /// Prepares `g(v)` for currents of this shape. The shape's amplitude plays no part.
     ///
     /// # Errors
-    /// If the current has not begun to rise when the front reaches the channel's top.
+    /// If the current has not begun to rise when the front reaches the channel's top, or is a
+    /// record so noisy or so finely sampled that a fitted function should stand in for it.
     pub fn new(model: &Model, shape: &Shape) -> Result<Self> {
         if model.kind() == ModelKind::Tl {
             return Ok(Self { ratios: None });
         }
         let base = BaseCurrent::new(shape);
+        check_smooth(model, &base)?;
         let ratio = |edge: usize| {
             let speed = SLOWEST + edge as f64 * CELL_WIDTH;
             Link::new(model, &base, speed).peak_factor() / speed
@@ -56,8 +65,6 @@ impl PeakFactor {
         let mut ratios = vec![0.0; CELLS + 1];
         (ratios[0], ratios[CELLS]) = (ratio(0), ratio(CELLS));
         fill(&mut ratios, 0, &ratio);
-        // Below this, the error of the current's polynomials would show.
-        const FAINTEST: f64 = 1e-4;
         if !ratios.iter().all(|ratio| ratio.is_finite() && *ratio > FAINTEST) {
             let kind = model.kind();
             return Err(Error::usage(format!(
@@ -84,6 +91,20 @@ impl fmt::Debug for PeakFactor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("PeakFactor").finish_non_exhaustive()
     }
+}
+
+/// The links magnify a record's noise, BG's a hundredfold, and `g(v)` would follow it.
+fn check_smooth(model: &Model, base: &BaseCurrent) -> Result<()> {
+    let link = Link::new(model, base, SLOWEST);
+    let fault = if base.joints(0.0, link.end()).len() > MOST_PIECES {
+        "has too many samples"
+    } else if link.roughness() > ROUGHEST {
+        "is too noisy"
+    } else {
+        return Ok(());
+    };
+    Err(Error::data(format!("the shape {fault} to give a far-field peak in {}", model.kind()))
+        .hint("pass the smooth function that `fulmen fit` finds for the record"))
 }
 
 /// Fills a run, whose ends are known and which starts at the edge `first`. Halving it until it is

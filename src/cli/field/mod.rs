@@ -26,8 +26,8 @@ const DEFAULT_UNTIL: f64 = 100e-6;
 /// A profile of the current divides the channel into this many steps.
 const PROFILE_STEPS: usize = 5000;
 
-/// The sections that one run may sum over: a few minutes' work. Only a long record comes near.
-const MOST_SECTIONS: f64 = 4e9;
+/// The sections that one run may sum over: a minute or two of work. Only a long record comes near.
+const MOST_SECTIONS: f64 = 1e9;
 
 const AFTER_HELP: &str = "\
 Columns of -o:

@@ -66,10 +66,12 @@ fn the_parts_add_up_and_radiation_alone_reaches_far() {
         assert_follows(&sums.collect::<Vec<_>>(), &totals, 1e-12, name);
     }
     scratch.succeeds(&format!(
-        "{REFERENCE} --distance 100km --parts --until 10us --step 10ns -o far.csv"
+        "{REFERENCE} --distance 1e5km --parts --until 10us --step 10ns -o far.csv"
     ));
     let link = column(&reference("far-fields.csv"), "tl_ez_v_m");
-    assert_follows(&column(&scratch.csv("far.csv"), "ez_radiation_v_m"), &link, 2e-3, "radiation");
+    let radiation = column(&scratch.csv("far.csv"), "ez_radiation_v_m");
+    let at_100_km: Vec<f64> = radiation.iter().map(|ez| 1e3 * ez).collect();
+    assert_follows(&at_100_km, &link, 1e-4, "radiation");
 }
 
 #[test]
@@ -153,4 +155,15 @@ fn impossible_requests_are_refused_and_write_nothing() {
         scratch.fails(&format!("field {flags} -o f.csv"), 2, &[words]);
         assert!(!scratch.path("f.csv").exists(), "{flags}");
     }
+}
+
+/// The figures are those of an independent NumPy implementation.
+#[test]
+fn javor_and_rancic_are_reproduced() {
+    let report = Scratch::new().succeeds("reproduce javor-rancic-2009 --json").json();
+    let checks = report.as_array().unwrap().iter();
+    let found: Vec<f64> = checks.map(|check| check["computed"].as_f64().unwrap()).collect();
+    assert_follows(&found[..4], &[22.1, 65.9, 20.1, 54.7], 0.05 / 65.9, "channel tops");
+    let ratios = [0.81, 1.01, 0.97, 1.10, 1.30, 1.34, 1.54, 1.54];
+    assert_follows(&found[4..], &ratios, 0.005 / 1.54, "ratios");
 }

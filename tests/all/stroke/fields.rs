@@ -68,7 +68,8 @@ fn currents_follow_the_equations_of_appendix_a() {
 #[test]
 fn tl_near_the_speed_of_light_gives_the_exact_field() {
     let model = Model::new(ModelKind::Tl, 1e6, 2e3, 1e-7).unwrap();
-    for name in ["nucci-1990", "iec-first-positive"] {
+    for name in ["nucci-1990", "iec-first-positive", "samples:t=0/1us/2us/50us/200us,i=0/8/10/5/0"]
+    {
         let shape = shape(name);
         let stroke = Stroke::new(&model, &shape, C * (1.0 - 1e-10)).unwrap();
         let times: Vec<f64> = (0..60).map(|n| 1e-8 * 1.2f64.powi(n)).collect();

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use fulmen::ErrorKind;
 use fulmen::stroke::{Inversion, Model, ModelKind, Observer, Onset, PeakFactor, Stroke};
+use fulmen::waveform::Shape;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
@@ -155,6 +156,36 @@ fn a_channel_too_short_for_the_current_has_no_peak_factor() {
     let model = Model::new(ModelKind::Mtle, 7.0, 2e3, 1e-7).unwrap();
     let error = PeakFactor::new(&model, &shape("iec-first-positive")).unwrap_err();
     assert!(error.to_string().contains("raise the channel height"), "{error}");
+}
+
+#[test]
+fn a_clean_record_has_its_functions_peak_factor_and_a_noisy_one_has_none() {
+    let (function, times) = (shape("two-heidler-subsequent"), times(10e-9, 5000));
+    let mut random = ChaCha8Rng::seed_from_u64(4);
+    let mut record = |noise: f64| {
+        let mut measured = |time| function.current(time) * (1.0 + noise * random.random::<f64>());
+        Shape::from_samples(&times, &times.iter().map(|&t| measured(t)).collect::<Vec<_>>())
+            .unwrap()
+    };
+    let (clean, noisy) = (record(0.0), record(0.05));
+    for (kind, g_over_v) in [(ModelKind::Bg, 1.283109), (ModelKind::Du, 1.072254)] {
+        let g = PeakFactor::new(&kind.into(), &clean).unwrap();
+        assert_close(g.at(1.5e8) / 1.5e8, g_over_v, 1e-3, kind.name());
+        let error = PeakFactor::new(&kind.into(), &noisy).unwrap_err();
+        assert!(error.to_string().contains("too noisy"), "{error}");
+    }
+}
+
+#[test]
+fn every_named_shape_has_a_peak_factor_in_every_model() {
+    for row in reference("waveforms.csv") {
+        for &kind in ModelKind::ALL {
+            let g = PeakFactor::new(&kind.into(), &shape(row.text("shape"))).unwrap();
+            let speeds: Vec<f64> =
+                (5..=100).map(|percent| f64::from(percent) * C / 100.0).collect();
+            assert!(speeds.iter().all(|&speed| g.at(speed) > 0.0), "{kind}, {row:?}");
+        }
+    }
 }
 
 #[test]
