@@ -280,7 +280,6 @@ impl Outcome {
             ));
         }
 
-        let (_, rise) = self.peak();
         let first = times.partition_point(|&time| time <= self.onset.time);
         if self.recovered.peak_index() < first + 3 {
             warnings.push(
@@ -290,11 +289,14 @@ impl Outcome {
             );
         }
 
+        let departure = |value: &f64| (value - values[0]).abs();
+        let swing = values.iter().map(departure).fold(0.0, f64::max);
         if args.onset.is_none() && times[0] == 0.0 {
-            let peak_time = self.onset.time + rise;
+            let halfway =
+                times[values.iter().position(|y| departure(y) >= 0.5 * swing).unwrap_or(0)];
             let found = Onset::find(times, values).ok();
-            // A slow front may lie flat for as long as it then takes to rise.
-            if let Some(late) = found.filter(|found| found.time > 2.0 * (peak_time - found.time)) {
+            // A slow front may lie flat for longer than it then takes to rise.
+            if let Some(late) = found.filter(|found| found.time > 3.0 * (halfway - found.time)) {
                 warnings.push(format!(
                     "the onset is taken as 0, where the record starts, but the field is flat until \
                      {}\n  hint: pass --onset auto, or the onset's time",
@@ -303,7 +305,6 @@ impl Outcome {
             }
         }
 
-        let swing = values.iter().map(|value| (value - values[0]).abs()).fold(0.0, f64::max);
         if args.baseline.is_none() && first <= 1 && self.onset.baseline.abs() > 0.01 * swing {
             warnings.push(format!(
                 "nothing precedes the onset, so the first sample, {}, is taken as the baseline\n  \

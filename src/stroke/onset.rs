@@ -29,7 +29,7 @@ pub struct Onset {
 
 impl Onset {
     /// Finds the onset: the last sample before the stroke's rise that is within the noise of the
-    /// baseline.
+    /// baseline, or a time before the next one if the rise points to that.
     ///
     /// # Errors
     /// If the samples are not finite and in order, or nothing stands out from the noise.
@@ -56,7 +56,15 @@ impl Onset {
                 _ => break,
             }
         }
-        Self::at(times[onset], times, values)
+        let on_sample = Self::at(times[onset], times, values)?;
+        let rise = |value: &f64| sign * (value - on_sample.baseline);
+        let time = match (&times[onset..], &values[onset..]) {
+            (&[quiet, first, second, ..], [_, low, high, ..]) => {
+                foot_of_parabola((first, rise(low)), (second, rise(high))).max(quiet)
+            }
+            _ => on_sample.time,
+        };
+        Ok(Self { time, ..on_sample })
     }
 
     /// The onset at a known time. The baseline is the mean of the samples up to then. Where that
@@ -72,6 +80,16 @@ impl Onset {
             before => before.mean(),
         };
         Ok(Self { time, baseline })
+    }
+}
+
+/// Where a rise as `t²` through two points begins. Most currents start so, and BG's peak moves by
+/// about 1 % for each 10 ns of error in the onset.
+fn foot_of_parabola((first, low): (f64, f64), (second, high): (f64, f64)) -> f64 {
+    if 0.0 < low && low < high {
+        first - (second - first) * low.sqrt() / (high.sqrt() - low.sqrt())
+    } else {
+        f64::NEG_INFINITY
     }
 }
 

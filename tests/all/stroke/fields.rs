@@ -32,7 +32,7 @@ fn fields_match_the_reference() {
         let found = totals(&fields(&stroke, distance, altitude, &times));
         for (found, name) in found.iter().zip(["ez_v_m", "er_v_m", "h_phi_a_m"]) {
             let what = format!("{name} of {} at {distance} m", stroke.model().kind());
-            assert_follows(found, &column(name), 2e-3, &what);
+            assert_follows(found, &column(name), 1e-5, &what);
         }
     }
 }

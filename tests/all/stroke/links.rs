@@ -27,8 +27,8 @@ fn links_match_the_reference_in_both_directions() {
     for &kind in ModelKind::ALL {
         let ez = column(&format!("{}_ez_v_m", kind.name().to_lowercase()), 1.0);
         let stroke = reference_stroke(kind);
-        assert_follows(&stroke.far_field(100e3, &times).unwrap(), &ez, 2e-3, kind.name());
-        assert_follows(&invert(&stroke, 100e3, &times, &ez), &current, 2e-3, kind.name());
+        assert_follows(&stroke.far_field(100e3, &times).unwrap(), &ez, 1e-5, kind.name());
+        assert_follows(&invert(&stroke, 100e3, &times, &ez), &current, 1e-4, kind.name());
     }
 }
 
@@ -117,7 +117,7 @@ fn peak_factors_match_the_reference() {
         let g = PeakFactor::new(&kind.into(), &shape(rows[0].text("shape"))).unwrap();
         for row in rows {
             let speed = row.number("speed_m_s");
-            assert_close(g.at(speed) / speed, row.number("g_over_v"), 1e-3, &format!("{row:?}"));
+            assert_close(g.at(speed) / speed, row.number("g_over_v"), 2e-5, &format!("{row:?}"));
         }
     }
 }
@@ -204,6 +204,17 @@ fn the_onset_is_found_after_any_lead_in_and_under_noise() {
             assert!((onset.time - 0.25).abs() < (f64::from(slack) - 0.5) * 1e-8, "{what}");
             assert!((onset.baseline - 7.0).abs() < 1e-9 + 0.15 * noise, "{what}");
         }
+    }
+}
+
+#[test]
+fn an_onset_between_samples_is_found() {
+    for late in [2e-9, 5e-9, 9e-9] {
+        let times = times(10e-9, 500);
+        let since_onset: Vec<f64> = times.iter().map(|time| time - 1e-6 - late).collect();
+        let values = reference_stroke(ModelKind::Bg).far_field(1e5, &since_onset).unwrap();
+        let onset = Onset::find(&times, &values).unwrap();
+        assert!((onset.time - 1e-6 - late).abs() < 0.5e-9, "{late}: {onset:?}");
     }
 }
 
