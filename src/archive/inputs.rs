@@ -11,6 +11,7 @@ use walkdir::WalkDir;
 use super::binary::ParquetTable;
 use crate::error::{Error, Result};
 use crate::output::resolve;
+use crate::text::some_of;
 
 /// Files that lie beside archives and hold no strokes.
 const COMPANION_EXTENSIONS: [&str; 17] = [
@@ -88,6 +89,13 @@ impl Inputs {
             }
         }
         Ok(inputs)
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let passed_over = (!self.passed_over.is_empty())
+            .then(|| format!("{}: passed over, as not data by name", some_of(&self.passed_over)));
+        let none = self.files.is_empty().then(|| "the inputs hold no files".to_owned());
+        passed_over.into_iter().chain(none).collect()
     }
 
     pub fn paths(&self) -> Vec<&Path> {

@@ -16,6 +16,7 @@ mod record_args;
 mod reproduce;
 mod run_summary;
 mod simulate;
+mod split;
 mod stats;
 mod summarize;
 mod waveform;
@@ -23,7 +24,7 @@ mod wording;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{ErrorKind, Result};
 
@@ -58,7 +59,7 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let arguments = config::expand(Cli::command, std::env::args_os().collect());
-    match arguments.and_then(|arguments| run(Cli::parse_from(arguments).command)) {
+    match arguments.and_then(|arguments| run(&Cli::command().get_matches_from(arguments))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::error(&error);
@@ -67,9 +68,9 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command) -> Result<()> {
-    match command {
-        Command::Stats(args) => stats::run(*args),
+fn run(matches: &ArgMatches) -> Result<()> {
+    match Cli::from_arg_matches(matches).unwrap_or_else(|error| error.exit()).command {
+        Command::Stats(args) => stats::run(*args, matches),
         Command::Summarize(args) => summarize::run(*args),
         Command::Inspect(args) => inspect::run(args),
         Command::Convert(args) => convert::run(*args),

@@ -1,8 +1,10 @@
 //! `fulmen stats`.
 
+use clap::ArgMatches;
+
 use super::archive_args::{ArchiveArgs, GroupArgs, InputArgs};
-use super::console;
 use super::inference_args::{InferenceArgs, ReportArgs};
+use super::{console, split};
 use crate::error::Result;
 use crate::report::Report;
 
@@ -31,15 +33,23 @@ pub struct Args {
 
     #[command(flatten)]
     archive: ArchiveArgs,
+
+    /// Do nothing but print, as JSON, the files and flags by which a driver can split this run
+    #[arg(long, help_heading = "Running", conflicts_with = "rejects")]
+    plan: bool,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, given: &ArgMatches) -> Result<()> {
     let (summarizer, targets) =
         (args.archive.summarizer(Some(&args.groups))?, args.outputs.targets()?);
     let running = &args.archive.running;
     let inputs = (&args.inputs, &args.inference.input_files()[..]);
     running.run(inputs, (&targets, summarizer.cache.as_deref()), |job| {
         let settings = args.inference.settings()?;
+        if args.plan {
+            job.warn(job.inputs.warnings());
+            return console::print(split::plan(&job.inputs, given)?);
+        }
         let summary = job.summarize(&summarizer, None)?;
         summary.check_rejects(running.reject_limit())?;
         job.warn(summary.warnings());

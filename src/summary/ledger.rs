@@ -44,6 +44,8 @@ impl Ledger {
         let index = original.unwrap_or(self.sources.len());
         self.by_location.extend(source.locations.iter().map(|at| (at.clone(), index)));
         let Some(original) = self.sources.get_mut(index) else {
+            let earlier_copies = source.locations.iter().skip(1);
+            self.copies.extend(earlier_copies.map(|copy| (copy.clone(), source.path.clone())));
             self.by_hash.insert(source.hash.clone(), index);
             self.sources.push(source);
             return Ok(true);

@@ -8,7 +8,7 @@ use super::accumulator::Accumulator;
 use super::cache::{Cache, Version};
 use super::ledger::Ledger;
 use super::stored::{StoredSummary, SummaryWriter, footer_of};
-use super::warnings::{rejections, some_of};
+use super::warnings::rejections;
 use super::{Part, Summarizer, Summary, merge};
 use crate::archive::{
     Input, Inputs, Reader, RejectLimit, RejectSpool, RejectsFile, Sink, Source, Task, Unreadable,
@@ -233,15 +233,7 @@ impl<'a> Gathering<'a> {
                 more.unwrap_or_default()
             ));
         }
-        if !inputs.passed_over.is_empty() {
-            summary.remarks.push(format!(
-                "{}: passed over, as not data by name",
-                some_of(&inputs.passed_over)
-            ));
-        }
-        if inputs.files.is_empty() {
-            summary.remarks.push("the inputs hold no files".to_owned());
-        }
+        summary.remarks.extend(inputs.warnings());
         Summary { sources, ..summary }
     }
 }

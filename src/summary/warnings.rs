@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Summary;
 use crate::archive::{Positives, Source, by_reason};
-use crate::text::{counted, grouped};
+use crate::text::{counted, grouped, some_of};
 
 const SHOWN: usize = 5;
 
@@ -41,17 +41,6 @@ pub fn of(summary: &Summary) -> Vec<String> {
     }
     warnings.extend(weak_positives(sources));
     warnings
-}
-
-/// The first name, and how many more there are.
-pub fn some_of(files: &[impl AsRef<str>]) -> String {
-    match files {
-        [] => String::new(),
-        [only] => only.as_ref().to_owned(),
-        [first, others @ ..] => {
-            format!("{} and {}", first.as_ref(), counted(others.len() as u64, "other file"))
-        }
-    }
 }
 
 /// How many rows were rejected, why, and the first few of them.

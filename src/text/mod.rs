@@ -57,3 +57,14 @@ pub fn grouped(count: u64) -> String {
         _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
     }
 }
+
+/// The first file's name, and how many more there are.
+pub fn some_of(files: &[impl AsRef<str>]) -> String {
+    match files {
+        [] => String::new(),
+        [only] => only.as_ref().to_owned(),
+        [first, others @ ..] => {
+            format!("{} and {}", first.as_ref(), counted(others.len() as u64, "other file"))
+        }
+    }
+}

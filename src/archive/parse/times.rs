@@ -227,6 +227,11 @@ fn spelling(planner: &mut Planner, column: &Assigned) -> Result<Spelling> {
             Ok(Spelling::Unix { tick: ((scale.to_si() * 1e9).round() as i64).clamp(1, DAY) })
         }
         Some(None) => Ok(Spelling::Spreadsheet),
+        None if planner.table.head().share(column.column, is_spreadsheet_day) > Some(0.5) => {
+            Err(Error::data(format!("cannot tell how column {:?} counts time", column.label)).hint(
+                format!("pass {} if these are a spreadsheet's day numbers", column.flag("excel")),
+            ))
+        }
         None => {
             let in_layout = planner.roles.layout.as_ref().and_then(|layout| layout.date_order);
             match planner.options.date_order.or(in_layout) {
@@ -235,6 +240,12 @@ fn spelling(planner: &mut Planner, column: &Assigned) -> Result<Spelling> {
             }
         }
     }
+}
+
+fn is_spreadsheet_day(cell: &str) -> bool {
+    cell.replace(',', ".")
+        .parse()
+        .is_ok_and(|days| (SPREADSHEET_DAYS_TO_1970..75_000.0).contains(&days))
 }
 
 /// For each order, how many of the dates that need one are impossible in it.

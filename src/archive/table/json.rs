@@ -46,7 +46,8 @@ fn json_start(text: &[u8]) -> Option<usize> {
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = (u64, &[u8])> + Clone {
-    (0..).zip(text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii)).filter(|(_, line)| {
+    let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    (0..).zip(lines.map(|line| line.strip_suffix(b",").unwrap_or(line))).filter(|(_, line)| {
         !line.is_empty() && !line.starts_with(b"//") && !line.starts_with(b"```")
     })
 }

@@ -91,14 +91,15 @@ fn flatten_under(
     if names.is_empty() {
         names = (1..=values.len()).map(|position| position.to_string().into()).collect();
     }
-    let is_geojson = names.iter().any(|name| name == "coordinates" || name == "geometry");
+    let has = |key: &str| names.iter().any(|name| name == key);
+    let is_geojson = has("geometry") && has("properties") || depth > 0 && has("coordinates");
     let prefix = path.len();
     for (name, value) in names.iter().zip(values) {
         let value = value.get();
         path.truncate(prefix);
-        let is_kind = || ["\"Point\"", "\"Feature\""].iter().any(|k| value.eq_ignore_ascii_case(k));
+
         match (&**name, value.as_bytes()[0]) {
-            ("type", _) if is_geojson && (depth > 0 && names.len() == 2 || is_kind()) => {}
+            ("type", _) if is_geojson || ["\"Point\"", "\"Feature\""].contains(&value) => {}
             ("coordinates", b'[') => {
                 for (axis, value) in ["longitude", "latitude"].iter().zip(children(value)?.values) {
                     visit(&format!("{path}{axis}"), &cell(value.get())?);

@@ -1,0 +1,115 @@
+"""One run: a summary of each file, a tree of merges, and the report."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from distributed import Client
+
+_MERGE_WIDTH = 16
+_INPUT_OUTPUT_FAILURE = 4
+
+
+class FulmenError(Exception):
+    """A failure of the `fulmen` command, with its exit code."""
+
+    def __init__(self, message: str, exit_code: int) -> None:
+        super().__init__(message, exit_code)
+        self.message = message
+        self.exit_code = exit_code
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What `fulmen stats --plan` prints: the files, and the flags of each step."""
+
+    files: list[str]
+    each: list[str]
+    merge: list[str]
+    stats: list[str]
+
+
+def stats(
+    client: Client, arguments: Sequence[str], *, fulmen: str = "fulmen", retries: int = 2
+) -> str:
+    """Does `fulmen stats ARGUMENTS` on the cluster, and returns the table that it prints.
+
+    The workers must see the inputs and the `fulmen` command under the same paths. Summaries
+    travel through Dask, and the outputs are written on this machine.
+    """
+    return run_plan(client, make_plan(arguments, fulmen), fulmen, retries)
+
+
+def make_plan(arguments: Sequence[str], fulmen: str) -> Plan:
+    plan = json.loads(_run([fulmen, "stats", "--plan", *arguments]))
+    return Plan(plan["files"], plan["each"], plan["merge"], plan["stats"])
+
+
+def run_plan(client: Client, plan: Plan, fulmen: str, retries: int) -> str:
+    # Not pure: a file may have changed since an earlier run on the same cluster.
+    summaries = [
+        client.submit(_summarize, fulmen, plan.each, [file], retries=retries, pure=False)
+        for file in plan.files
+    ]
+    while len(summaries) > 1:
+        branches = [summaries[i : i + _MERGE_WIDTH] for i in range(0, len(summaries), _MERGE_WIDTH)]
+        summaries = [
+            client.submit(_merge, fulmen, plan.merge, *branch, retries=retries)
+            for branch in branches
+        ]
+    with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
+        inputs = _save([summary.result() for summary in summaries], folder)
+        # An empty folder stands for no files, and gives a report without rows.
+        return _run([fulmen, "stats", *plan.stats, "--", *(inputs or [folder])])
+
+
+def _summarize(fulmen: str, flags: list[str], inputs: list[str]) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
+        output = Path(folder, "summary.parquet")
+        _run([fulmen, "summarize", *flags, f"--output={output}", "--", *inputs])
+        return output.read_bytes()
+
+
+def _merge(fulmen: str, flags: list[str], *summaries: bytes) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
+        return _summarize(fulmen, flags, _save(summaries, folder))
+
+
+def _save(summaries: Sequence[bytes], folder: str) -> list[str]:
+    paths = [Path(folder, f"part-{index}.parquet") for index in range(len(summaries))]
+    for path, summary in zip(paths, summaries, strict=True):
+        path.write_bytes(summary)
+    return [str(path) for path in paths]
+
+
+def _run(command: list[str]) -> str:
+    """The command's output. Its warnings are passed on."""
+    try:
+        done = subprocess.run(
+            command,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+    except OSError as cause:
+        message = (
+            f"error: cannot run {command[0]}: {cause.strerror}\n"
+            "  hint: install fulmen on every machine, or name it with --fulmen PATH"
+        )
+        raise FulmenError(message, _INPUT_OUTPUT_FAILURE) from None
+    if done.returncode < 0:
+        message = f"error: {command[0]} was ended by signal {-done.returncode}"
+        raise FulmenError(message, _INPUT_OUTPUT_FAILURE)
+    if done.returncode > 0:
+        raise FulmenError(done.stderr.strip(), done.returncode)
+    sys.stderr.write(done.stderr)
+    return done.stdout
