@@ -2,6 +2,8 @@
 
 mod archive;
 mod inference;
+mod library;
+mod nightly;
 mod stroke;
 mod support;
 mod waveform;

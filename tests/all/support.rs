@@ -116,3 +116,67 @@ impl Scratch {
         }
     }
 }
+
+/// A report as `stats` writes it in JSON.
+#[derive(Debug)]
+pub struct Stats {
+    pub table: Vec<serde_json::Value>,
+    pub footer: serde_json::Value,
+    pub stderr: String,
+}
+
+impl Stats {
+    /// One column of the whole table, as text with spaces between the rows.
+    pub fn column(&self, name: &str) -> String {
+        let cell = |row: &serde_json::Value| match &row[name] {
+            serde_json::Value::String(text) => text.clone(),
+            other => other.as_f64().map_or(other.to_string(), |number| format!("{}", number as f32)),
+        };
+        self.table.iter().map(cell).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Read, used, filtered and rejected, which must add up.
+    #[track_caller]
+    pub fn rows(&self) -> [u64; 4] {
+        let rows = &self.footer["rows"];
+        let counts = ["read", "used", "filtered", "rejected"].map(|name| rows[name].as_u64().unwrap());
+        assert_eq!(counts[0], counts[1] + counts[2] + counts[3], "{rows}");
+        for (name, total) in [("filtered_by_reason", counts[2]), ("rejected_by_reason", counts[3])] {
+            let reasons = rows[name].as_object().unwrap().values();
+            assert_eq!(reasons.map(|count| count.as_u64().unwrap()).sum::<u64>(), total);
+        }
+        counts
+    }
+}
+
+impl Scratch {
+    /// Runs `stats` with these arguments.
+    #[track_caller]
+    pub fn stats(&self, arguments: &str) -> Stats {
+        let stderr = self.succeeds(&format!("stats {arguments} -o stats.json")).stderr;
+        let mut report: serde_json::Value = serde_json::from_str(&self.read("stats.json")).unwrap();
+        let table = report["table"].as_array().unwrap().clone();
+        let stats = Stats { table, footer: report["fulmen"].take(), stderr };
+        stats.rows();
+        stats
+    }
+
+    /// The `reported` rows of a file with this content.
+    #[track_caller]
+    pub fn reported(&self, content: impl AsRef<[u8]>, flags: &str) -> Stats {
+        self.write("in.txt", content);
+        self.stats(&format!("in.txt --methods reported {flags}"))
+    }
+
+    /// Checks that a file with this content is refused as bad data, with each of `words`.
+    #[track_caller]
+    pub fn refuses(&self, content: impl AsRef<[u8]>, flags: &str, words: &[&str]) {
+        self.write("in.txt", content);
+        self.fails(&format!("stats in.txt {flags}"), 3, words);
+    }
+}
+
+/// The sixty strokes that every layout holds, as CSV.
+pub fn clean_csv() -> String {
+    std::fs::read_to_string(repo_file("tests/layouts/clean.csv")).unwrap()
+}

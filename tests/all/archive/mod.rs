@@ -1,1 +1,10 @@
-//! Tests of archive.
+//! Reading archives.
+
+mod accounting;
+mod containers;
+mod damage;
+mod fields;
+mod meaning;
+mod reference;
+mod saved;
+mod selection;

@@ -1,0 +1,114 @@
+//! The cache saves work and never changes a result.
+
+use std::fs;
+use std::process::Stdio;
+use std::time::Instant;
+
+use super::{archive, day};
+use crate::support::Scratch;
+
+/// Checks a cached run against a plain one, and returns how many files it had to read.
+#[track_caller]
+fn files_read(scratch: &Scratch, flags: &str) -> u64 {
+    let plain = scratch.stats(&format!("days --methods reported,lognormal {flags}"));
+    let cached = scratch.stats(&format!("days --methods reported,lognormal {flags} --cache cache --run-summary run.json"));
+    assert_eq!((cached.table, cached.footer, cached.stderr), (plain.table, plain.footer, plain.stderr));
+    serde_json::from_str::<serde_json::Value>(&scratch.read("run.json")).unwrap()["files"]["read"].as_u64().unwrap()
+}
+
+#[test]
+fn only_new_and_changed_files_are_read() {
+    let scratch = archive(6, 100);
+    assert_eq!([files_read(&scratch, ""), files_read(&scratch, "")], [6, 0]);
+    scratch.write("days/00-late.csv", day(20, 100) + "broken row\n");
+    fs::remove_file(scratch.path("days/03.csv")).unwrap();
+    assert_eq!(files_read(&scratch, ""), 1);
+    assert_eq!(files_read(&scratch, "--rejects rejects.csv"), 1);
+    assert_eq!(scratch.csv("rejects.csv").len(), 1);
+
+    // The same size and the same time of last change.
+    let path = scratch.path("days/02.csv");
+    let modified = fs::metadata(&path).unwrap().modified().unwrap();
+    scratch.write("days/02.csv", day(2, 100).replacen(",0,-", ",1,-", 1));
+    fs::File::options().write(true).open(&path).unwrap().set_modified(modified).unwrap();
+    assert_eq!(files_read(&scratch, ""), 1);
+}
+
+#[test]
+fn a_setting_that_matters_misses_the_cache() {
+    let scratch = archive(2, 100);
+    files_read(&scratch, "");
+    assert_eq!(files_read(&scratch, "--speed fixed:0.4c --model MTLE"), 0);
+    for flags in ["--by month", "--min-current 9", "--range-exponent 1.1", "--column type=none", "--dedupe"] {
+        assert_eq!(files_read(&scratch, flags), 2, "{flags}");
+    }
+    for ground in [0, 1] {
+        scratch.write("l.toml", format!("ground = {ground}\ncolumns = {{ current = \"current\", type = \"cloud\" }}"));
+        assert_eq!(files_read(&scratch, "--layout l.toml"), 2);
+    }
+}
+
+#[test]
+fn a_damaged_or_misplaced_entry_is_a_miss() {
+    let scratch = archive(4, 100);
+    files_read(&scratch, "");
+    let entries: Vec<_> = fs::read_dir(scratch.path("cache")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let text = |index: usize| fs::read_to_string(&entries[index]).unwrap();
+    fs::write(&entries[0], text(0).replace("\"read\":100", "\"read\":101")).unwrap();
+    fs::write(&entries[1], &text(1)[..200]).unwrap();
+    fs::write(&entries[2], text(3)).unwrap();
+    assert_eq!([files_read(&scratch, ""), files_read(&scratch, "")], [3, 0]);
+}
+
+#[test]
+fn a_file_that_grows_while_it_is_read_is_read_again() {
+    let scratch = archive(1, 50_000);
+    let mut run = scratch.command("stats days --cache cache --methods reported -q -o r.json").spawn().unwrap();
+    let mut file = fs::File::options().append(true).open(scratch.path("days/00.csv")).unwrap();
+    while run.try_wait().unwrap().is_none() {
+        std::io::Write::write_all(&mut file, b"1609000000,0,9,0,-77\n").unwrap();
+        std::thread::sleep(std::time::Duration::from_micros(200));
+    }
+    files_read(&scratch, "");
+}
+
+#[test]
+fn killed_and_simultaneous_runs_lose_and_double_nothing() {
+    const MOMENTS: u32 = 30;
+    let scratch = archive(30, 1_000);
+    let line = "stats days --methods reported,lognormal --cache cache -o report.json";
+    let start = || scratch.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let started = Instant::now();
+    assert!(start().wait().unwrap().success());
+    let (duration, whole) = (started.elapsed(), scratch.read("report.json"));
+    let mut killed = 0;
+    for moment in 0..MOMENTS {
+        fs::remove_dir_all(scratch.path("cache")).unwrap();
+        let mut run = start();
+        std::thread::sleep(duration * moment / MOMENTS);
+        run.kill().unwrap();
+        killed += u32::from(!run.wait().unwrap().success());
+        assert_eq!(scratch.read("report.json"), whole);
+        assert!([start(), start()].map(|mut run| run.wait().unwrap().success()) == [true; 2]);
+        assert_eq!(scratch.read("report.json"), whole);
+    }
+    assert!(killed > 0);
+}
+
+/// A limit on the size of files fails writes just as a full disk does.
+#[test]
+#[cfg(unix)]
+fn a_full_disk_leaves_the_last_report_whole() {
+    let scratch = archive(4, 500);
+    let line = "stats days --cache cache -o report.parquet";
+    scratch.succeeds(line);
+    let before = fs::read(scratch.path("report.parquet")).unwrap();
+    scratch.write("days/new.csv", day(9, 500));
+    let mut limited = std::process::Command::new("sh");
+    limited.args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_fulmen")]);
+    let output = limited.args(line.split(' ')).current_dir(scratch.path("")).output().unwrap();
+    assert_eq!(output.status.code(), Some(4), "{output:?}");
+    assert_eq!(fs::read(scratch.path("report.parquet")).unwrap(), before);
+    assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 3);
+    assert_eq!(files_read(&scratch, ""), 1);
+}
