@@ -1,4 +1,22 @@
 //! Peak-current statistics from lightning location archives.
+//!
+//! A [`Summarizer`] reduces files or a polars frame to a [`Summary`], and a [`Report`] infers the
+//! currents from it under some [`Settings`]:
+//!
+//! ```
+//! use fulmen::{Report, Settings, Summarizer};
+//!
+//! let summary = Summarizer::default().by(["polarity"])?.paths(["data/willett-1989.csv"])?;
+//! let report = Report::new(&summary, &Settings::default())?;
+//! let table: &fulmen::polars::prelude::DataFrame = report.table();
+//!
+//! // The first row is `reported`. Rachidi et al. (2004) print a mean of 18.9 kA.
+//! assert_eq!(format!("{:.1}", table["mean_ka"].f64()?.get(0).unwrap()), "18.9");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`waveform`] has the channel-base currents, and [`stroke`] the return-stroke models. Arguments
+//! and results are in SI units, unless a name says otherwise.
 
 mod archive;
 #[doc(hidden)]
@@ -20,5 +38,7 @@ pub mod waveform;
 
 pub use error::{Error, ErrorKind, Result};
 pub use inference::{Correlation, DetectionThreshold, Method, Settings, SpeedDistribution};
+/// The version of polars whose frames this crate takes and gives.
+pub use polars;
 pub use report::Report;
 pub use summary::{RowCounts, Summarizer, Summary};

@@ -18,7 +18,9 @@ fn a_frame_goes_in_and_a_frame_comes_out() {
     let rows = summary.rows();
     assert_eq!([rows.read, rows.used, rows.filtered, rows.rejected], [5, 3, 1, 1]);
     let report = Report::new(&summary, &Settings::default()).unwrap();
-    let (methods, means) = (report.table()["method"].str().unwrap(), report.table()["mean_ka"].f64().unwrap());
-    let reported = methods.iter().zip(means.iter()).filter(|(method, _)| *method == Some("reported"));
+    let (methods, means) =
+        (report.table()["method"].str().unwrap(), report.table()["mean_ka"].f64().unwrap());
+    let reported =
+        methods.iter().zip(means.iter()).filter(|(method, _)| *method == Some("reported"));
     assert_eq!(reported.map(|(_, mean)| mean.unwrap()).collect::<Vec<_>>(), [20.0, 7.5]);
 }

@@ -130,7 +130,9 @@ impl Stats {
     pub fn column(&self, name: &str) -> String {
         let cell = |row: &serde_json::Value| match &row[name] {
             serde_json::Value::String(text) => text.clone(),
-            other => other.as_f64().map_or(other.to_string(), |number| format!("{}", number as f32)),
+            other => {
+                other.as_f64().map_or(other.to_string(), |number| format!("{}", number as f32))
+            }
         };
         self.table.iter().map(cell).collect::<Vec<_>>().join(" ")
     }
@@ -139,9 +141,11 @@ impl Stats {
     #[track_caller]
     pub fn rows(&self) -> [u64; 4] {
         let rows = &self.footer["rows"];
-        let counts = ["read", "used", "filtered", "rejected"].map(|name| rows[name].as_u64().unwrap());
+        let counts =
+            ["read", "used", "filtered", "rejected"].map(|name| rows[name].as_u64().unwrap());
         assert_eq!(counts[0], counts[1] + counts[2] + counts[3], "{rows}");
-        for (name, total) in [("filtered_by_reason", counts[2]), ("rejected_by_reason", counts[3])] {
+        for (name, total) in [("filtered_by_reason", counts[2]), ("rejected_by_reason", counts[3])]
+        {
             let reasons = rows[name].as_object().unwrap().values();
             assert_eq!(reasons.map(|count| count.as_u64().unwrap()).sum::<u64>(), total);
         }

@@ -56,6 +56,10 @@ fn number(cell: &str) -> Option<f64> {
 fn key(cell: &str) -> String {
     match number(cell) {
         Some(number) => (number + 0.0).to_string(),
+        // `1,3,4` and `1?` are not the numbers that their digits spell.
+        None if !cell.contains(char::is_alphabetic) && cell.contains(char::is_numeric) => {
+            cell.to_owned()
+        }
         None => squash(cell),
     }
 }

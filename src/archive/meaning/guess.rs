@@ -107,7 +107,7 @@ fn fit_with_values(
             }
         }
         Role::Polarity | Role::Stroke | Role::Flash => by_header,
-        Role::Current if by_header == Some(Fit::Name) => by_header,
+        Role::Current | Role::Field if by_header == Some(Fit::Name) => by_header,
         _ => unless_not(&|cell| {
             [NumberStyle::POINT, NumberStyle::COMMA].iter().any(|s| s.parse_start(cell).is_some())
                 || cell.contains(|letter: char| letter.is_ascii_digit()) && cell.contains(',')

@@ -105,8 +105,13 @@ impl Vocabulary {
             let name = heading.bracketed.iter().fold(name.as_str(), |name, remark| {
                 name.strip_suffix(remark.as_str()).unwrap_or(name)
             });
-            known.names.iter().any(|known| known == name)
-                || unit.is_some() && known.with_unit.iter().any(|known| known == name)
+            // A column called `a` or `t` is not in amperes or teslas for that.
+            let is_initial =
+                name.is_empty() && role != Role::Fraction && heading.words.concat().len() < 3;
+            known.names.iter().chain(&known.words).any(|known| known == name)
+                || unit.is_some()
+                    && !is_initial
+                    && known.with_unit.iter().any(|known| known == name)
         };
         // Nothing else in an archive is measured in these.
         let unit_tells = || match (role, self.name_and_unit(role, heading).1) {
@@ -266,7 +271,8 @@ mod tests {
 
     #[test]
     fn look_alikes_get_no_role() {
-        for header in ["current_error_ka", "true_current_ka", "rise_time_us", "dI/dt (kA/us)"] {
+        for header in ["current_error_ka", "true_current_ka", "rise_time_us", "dI/dt (kA/us)", "a"]
+        {
             assert_eq!(reading(header), None, "{header}");
         }
     }

@@ -9,9 +9,16 @@ fn each_fault_is_listed_with_its_line() {
     let scratch = Scratch::new();
     assert_eq!(scratch.reported(text, "").rows(), [9, 2, 2, 5]);
     let stats = scratch.reported(text, "--by month --rejects rejects.csv");
-    assert!(stats.stderr.contains("in.txt, line 5: current is not a number in column \"current\": \"=1+1\""));
+    assert!(
+        stats
+            .stderr
+            .contains("in.txt, line 5: current is not a number in column \"current\": \"=1+1\"")
+    );
     let rejects = scratch.csv("rejects.csv");
-    let listed: Vec<_> = rejects.iter().map(|row| ["line", "column", "text", "reason"].map(|c| row.text(c))).collect();
+    let listed: Vec<_> = rejects
+        .iter()
+        .map(|row| ["line", "column", "text", "reason"].map(|c| row.text(c)))
+        .collect();
     let expected = [
         ["5", "current", "'=1+1", "current is not a number"],
         ["6", "time", "2021-16-14", "bad time"],
@@ -33,21 +40,28 @@ fn lines_and_figures_hold_across_chunks_and_threads() {
     let plain = format!("id,current,cloud\n{}", (2..=150_001).map(row).collect::<String>());
     let scratch = Scratch::new();
     let fast = scratch.reported(&plain, "--threads 4 --rejects rejects.csv");
-    let lines: Vec<_> = scratch.csv("rejects.csv").iter().map(|row| row.number("line") as u32).collect();
+    let lines: Vec<_> =
+        scratch.csv("rejects.csv").iter().map(|row| row.number("line") as u32).collect();
     assert_eq!(lines, bad_lines);
     // Quotes and a Unicode minus keep every row off the fast paths.
-    let slow = scratch.reported(plain.replace(",0\n", ",\"0\"\n").replace('-', "\u{2212}"), "--threads 1");
+    let slow =
+        scratch.reported(plain.replace(",0\n", ",\"0\"\n").replace('-', "\u{2212}"), "--threads 1");
     assert_eq!((&fast.table, fast.rows()), (&slow.table, slow.rows()));
 }
 
 #[test]
 fn too_many_rejects_fail_the_run_and_leave_the_old_report() {
-    let rows = |good, bad| format!("current,cloud\n{}{}", "-10,0\n".repeat(good), "x,0\n".repeat(bad));
+    let rows =
+        |good, bad| format!("current,cloud\n{}{}", "-10,0\n".repeat(good), "x,0\n".repeat(bad));
     let scratch = Scratch::new();
     assert_eq!(scratch.reported(rows(20, 10), "").rows()[3], 10);
     assert_eq!(scratch.reported(rows(1_089, 11), "").rows()[3], 11);
     let before = scratch.read("stats.json");
-    scratch.refuses(rows(1_088, 11), "-o stats.json --rejects r.csv", &["11 of 1,099", "--max-rejected"]);
+    scratch.refuses(
+        rows(1_088, 11),
+        "-o stats.json --rejects r.csv",
+        &["11 of 1,099", "--max-rejected"],
+    );
     assert_eq!((scratch.read("stats.json"), scratch.csv("r.csv").len()), (before, 11));
     assert_eq!(scratch.reported(rows(20, 20), "--max-rejected 50%").rows()[3], 20);
     scratch.refuses(rows(20, 1), "--max-rejected 0", &["rejected 1"]);
@@ -65,7 +79,11 @@ fn a_row_cut_off_is_never_read_short() {
         "{\"current\":-13}\n{\"current\":-1".to_owned(),
     ] {
         let stats = scratch.reported(&text, "");
-        assert_eq!((stats.column("mean_ka").as_str(), stats.rows()), ("13", [2, 1, 0, 1]), "{text}");
+        assert_eq!(
+            (stats.column("mean_ka").as_str(), stats.rows()),
+            ("13", [2, 1, 0, 1]),
+            "{text}"
+        );
     }
 }
 
@@ -86,7 +104,9 @@ fn doubtful_rows_are_kept_with_a_warning() {
     let (scratch, text) = (Scratch::new(), "lat,lon,current\n-95,29,-10\n44,9,-2100\n44,9,-20\n");
     for flags in ["", "--by cell:1"] {
         let stats = scratch.reported(text, flags);
-        assert!(stats.stderr.contains("impossible coordinates") && stats.stderr.contains("over 500 kA"));
+        assert!(
+            stats.stderr.contains("impossible coordinates") && stats.stderr.contains("over 500 kA")
+        );
         assert_eq!(stats.rows(), [3, 3, 0, 0]);
     }
 }
@@ -94,7 +114,9 @@ fn doubtful_rows_are_kept_with_a_warning() {
 #[test]
 fn many_weak_positives_get_a_warning() {
     let (scratch, text) = (Scratch::new(), format!("current\n-5\n{}", "8\n40\n".repeat(20)));
-    assert!(scratch.reported(&text, "").stderr.contains("50 % of the positive strokes are under 15 kA"));
+    assert!(
+        scratch.reported(&text, "").stderr.contains("50 % of the positive strokes are under 15 kA")
+    );
     let stats = scratch.reported(&text, "--min-positive-current 15");
     assert_eq!(stats.column("mean_ka"), "5 40");
     assert!(!stats.stderr.contains("under 15 kA"));

@@ -33,8 +33,16 @@ fn packing_changes_nothing() {
         workbook,
     ] {
         assert_eq!(scratch.reported(&packed, "--by polarity,day").table, clean.table);
-        let mut piped = scratch.command("stats - --methods reported --by polarity,day -o piped.json");
-        assert!(piped.stdin(std::fs::File::open(scratch.path("in.txt")).unwrap()).output().unwrap().status.success());
+        let mut piped =
+            scratch.command("stats - --methods reported --by polarity,day -o piped.json");
+        assert!(
+            piped
+                .stdin(std::fs::File::open(scratch.path("in.txt")).unwrap())
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
         let piped: serde_json::Value = serde_json::from_str(&scratch.read("piped.json")).unwrap();
         assert_eq!(piped["table"].as_array().unwrap(), &clean.table);
     }
@@ -54,7 +62,7 @@ fn parquet_in_any_usual_type() {
     let scratch = Scratch::new();
     let flags = "--by polarity,day,hour-of-day --methods reported";
     let clean = scratch.stats(&format!("@tests/layouts/clean.csv {flags}"));
-    let times = ["ns", "ms_local", "clock --column date=day", "iso", "unix", "ns"];
+    let times = ["ns", "ms_local --timezone UTC", "clock --column date=day", "iso", "unix", "ns"];
     for (current, time) in ["f16", "f32", "i8", "i32", "decimal", "digits"].iter().zip(times) {
         let columns = format!("--column current={current} --column time={time}");
         let stats = scratch.stats(&format!("@tests/fixtures/types.parquet {columns} {flags}"));
@@ -75,7 +83,11 @@ fn folders_and_globs_mix_layouts() {
 fn an_output_never_replaces_strokes() {
     let scratch = Scratch::new();
     scratch.write("days/a.csv", clean_csv());
-    for line in ["stats days/a.csv -o days/a.csv", "stats days -o days/a.csv", "convert days -o ./days/a.csv"] {
+    for line in [
+        "stats days/a.csv -o days/a.csv",
+        "stats days -o days/a.csv",
+        "convert days -o ./days/a.csv",
+    ] {
         scratch.fails(line, 2, &["also an input"]);
     }
     assert_eq!(scratch.read("days/a.csv"), clean_csv());
@@ -98,7 +110,10 @@ fn a_day_without_lightning_gives_columns_and_no_rows() {
     ] {
         scratch.write("day", content);
         scratch.succeeds("stats day --by polarity,order,month -o empty.csv");
-        assert_eq!(scratch.read("empty.csv").trim_end(), scratch.read("full.csv").lines().next().unwrap());
+        assert_eq!(
+            scratch.read("empty.csv").trim_end(),
+            scratch.read("full.csv").lines().next().unwrap()
+        );
     }
 }
 
@@ -138,12 +153,23 @@ fn what_is_past_a_limit_is_refused() {
     let scratch = Scratch::new();
     let long_line = "7".repeat(3 << 20);
     scratch.refuses(&long_line, "", &["limit of 1 MiB"]);
-    scratch.refuses(format!("current\n{}{long_line}\n", "-10\n".repeat(100_000)), "", &["limit of 1 MiB"]);
+    scratch.refuses(
+        format!("current\n{}{long_line}\n", "-10\n".repeat(100_000)),
+        "",
+        &["limit of 1 MiB"],
+    );
     scratch.refuses(format!("current{}\n", ",x".repeat(2_000)), "", &["limit of 2000 columns"]);
-    scratch.refuses(format!("{}1{}", "{\"a\":".repeat(5_000), "}".repeat(5_000)), "", &["nested deeper"]);
+    scratch.refuses(
+        format!("{}1{}", "{\"a\":".repeat(5_000), "}".repeat(5_000)),
+        "",
+        &["nested deeper"],
+    );
     scratch.refuses("<a>".repeat(5_000), "", &["nested deeper"]);
     let nested = (0..4).fold(b"current\n-1\n".to_vec(), |inner, _| zip(&[("inner", &inner)]));
     scratch.refuses(nested, "", &["nested deeper"]);
-    scratch.write("ids.csv", format!("id,current\n{}", (0..250_001).map(|id| format!("{id},-9\n")).collect::<String>()));
+    scratch.write(
+        "ids.csv",
+        format!("id,current\n{}", (0..250_001).map(|id| format!("{id},-9\n")).collect::<String>()),
+    );
     scratch.fails("stats ids.csv --by id", 2, &["250,000 groups"]);
 }

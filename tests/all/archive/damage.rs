@@ -9,8 +9,10 @@ use crate::support::{Scratch, repo_file};
 #[test]
 fn damaged_files_are_refused_or_accounted_for() {
     let (scratch, mut random) = (Scratch::new(), ChaCha8Rng::seed_from_u64(2004));
-    let folders = ["tests/layouts", "tests/fixtures"].map(|folder| std::fs::read_dir(repo_file(folder)).unwrap());
-    let mut paths: Vec<_> = folders.into_iter().flatten().map(|file| file.unwrap().path()).collect();
+    let folders = ["tests/layouts", "tests/fixtures"]
+        .map(|folder| std::fs::read_dir(repo_file(folder)).unwrap());
+    let mut paths: Vec<_> =
+        folders.into_iter().flatten().map(|file| file.unwrap().path()).collect();
     paths.sort();
     let summarizer = Summarizer::default().by(["polarity", "order", "month", "cell:1"]).unwrap();
     let mut read = 0;
@@ -19,7 +21,8 @@ fn damaged_files_are_refused_or_accounted_for() {
         for _ in 0..random.random_range(1..6) {
             let at = random.random_range(0..=bytes.len());
             let end = bytes.len().min(at + random.random_range(0..4));
-            let splinters: [&[u8]; 10] = [b"\"", b"\n", b",", b" ", b"", b"\xff", b"e999", b"-", b"{", b"\0"];
+            let splinters: [&[u8]; 10] =
+                [b"\"", b"\n", b",", b" ", b"", b"\xff", b"e999", b"-", b"{", b"\0"];
             match random.random_range(0..12) {
                 0 => bytes.truncate(at),
                 1 => bytes[at..end].fill(random.random()),

@@ -30,7 +30,11 @@ fn every_kind_of_field_comes_to_100_km() {
 fn a_field_needs_its_unit_and_distance() {
     let scratch = Scratch::new();
     scratch.refuses("field,distance_km\n5,100\n", "", &["unit", "--column field=field:UNIT"]);
-    scratch.refuses("field_v_m,distance\n5,100\n", "", &["unit", "--column distance=distance:UNIT"]);
+    scratch.refuses(
+        "field_v_m,distance\n5,100\n",
+        "",
+        &["unit", "--column distance=distance:UNIT"],
+    );
     scratch.refuses("field_v_m\n5\n", "", &["--distance"]);
     scratch.refuses("field_v_m,distance_km\n5,0\n5,-3\n", "", &["impossible distance"]);
 }

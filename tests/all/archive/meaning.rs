@@ -15,8 +15,13 @@ fn the_usual_marks_for_ground_and_cloud() {
         ("cloud_to_ground", "yes", "no"),
         ("GROUND", "t", "f"),
     ] {
-        let stats = scratch.reported(format!("{header},current\n{ground},-10\n{cloud},-4\n{ground},-20\n"), "");
-        assert_eq!((stats.column("mean_ka").as_str(), stats.rows()), ("15", [3, 2, 1, 0]), "{header}");
+        let stats = scratch
+            .reported(format!("{header},current\n{ground},-10\n{cloud},-4\n{ground},-20\n"), "");
+        assert_eq!(
+            (stats.column("mean_ka").as_str(), stats.rows()),
+            ("15", [3, 2, 1, 0]),
+            "{header}"
+        );
     }
 }
 
@@ -56,8 +61,12 @@ fn the_usual_marks_for_polarity() {
         ("type", "-CG", "+CG", ""),
         ("polarity", "0", "1", "--negative 0"),
     ] {
-        let stats = scratch.reported(format!("current,{header}\n10,{negative}\n40,{positive}\n"), flags);
-        assert_eq!([stats.column("polarity"), stats.column("mean_ka")], ["negative positive", "10 40"]);
+        let stats =
+            scratch.reported(format!("current,{header}\n10,{negative}\n40,{positive}\n"), flags);
+        assert_eq!(
+            [stats.column("polarity"), stats.column("mean_ka")],
+            ["negative positive", "10 40"]
+        );
     }
     scratch.refuses("current,polarity\n10,0\n40,1\n", "", &["--negative"]);
     assert_eq!(scratch.reported("current,polarity\n-10,P\n40,P\n", "").rows(), [2, 1, 0, 1]);
@@ -85,10 +94,18 @@ fn a_wrong_unit_shows_in_the_median() {
     scratch.refuses(text, "", &["over 500 kA", "--column current=current_ka:A"]);
     scratch.refuses(text, "--max-current 400", &["over 500 kA"]);
     assert_eq!(scratch.reported(text, "--column current=1:A").column("mean_ka"), "16 0.3");
-    assert!(scratch.reported(text, "--column current=1:kA").stderr.contains("2 rows: currents over 500 kA"));
+    assert!(
+        scratch
+            .reported(text, "--column current=1:kA")
+            .stderr
+            .contains("2 rows: currents over 500 kA")
+    );
     scratch.refuses("current (A)\n-13\n-19\n", "", &["kiloamperes"]);
     scratch.refuses("current (0.1 kA)\n-130\n", "", &["unit"]);
-    assert_eq!(scratch.reported("current (0.1 kA)\n-130\n", "--column current=1:0.1kA").column("mean_ka"), "13");
+    assert_eq!(
+        scratch.reported("current (0.1 kA)\n-130\n", "--column current=1:0.1kA").column("mean_ka"),
+        "13"
+    );
 }
 
 #[test]
@@ -101,9 +118,13 @@ fn a_file_without_a_header_takes_positions() {
 #[test]
 fn a_users_layout_applies_to_the_files_that_match_it() {
     let scratch = Scratch::new();
-    scratch.write("ours.toml", "ground = [1, 2]\ncloud = 9\n[columns]\ncurrent = \"Q7:A\"\ntype = \"K\"\n");
+    scratch.write(
+        "ours.toml",
+        "ground = [1, 2]\ncloud = 9\n[columns]\ncurrent = \"Q7:A\"\ntype = \"K\"\n",
+    );
     scratch.write("ours.csv", "K,Q7\n1,-10000\n2,-20000\n9,-4000\n");
-    let stats = scratch.stats("ours.csv @tests/layouts/ualf2.txt --layout ours.toml --methods reported");
+    let stats =
+        scratch.stats("ours.csv @tests/layouts/ualf2.txt --layout ours.toml --methods reported");
     assert_eq!(stats.column("strokes"), "30 10");
     assert_eq!(stats.footer["inputs"][0]["layouts"][0], "ours");
     scratch.write("bad.toml", "grond = 1\n");
@@ -119,5 +140,8 @@ fn inspect_tells_what_was_found_and_what_was_given() {
     }
     let text = scratch.succeeds("inspect @tests/layouts/clean.csv --column current=4:kA").stdout;
     let line = |word| text.lines().find(|line| line.contains(word)).unwrap();
-    assert!(line("peak_current_ka").contains("given") && line("latitude").contains("detected"), "{text}");
+    assert!(
+        line("peak_current_ka").contains("given") && line("latitude").contains("detected"),
+        "{text}"
+    );
 }

@@ -45,7 +45,11 @@ fn each_key_gives_its_column() {
         ("site", "site", "=A1 null"),
         ("none", "strokes", "3"),
     ] {
-        assert_eq!(scratch.reported(STROKES, &format!("--by {key}")).column(column), values, "{key}");
+        assert_eq!(
+            scratch.reported(STROKES, &format!("--by {key}")).column(column),
+            values,
+            "{key}"
+        );
     }
     scratch.succeeds("stats in.txt --by site -o sites.csv");
     assert_eq!(scratch.csv("sites.csv")[0].text("site"), "'=A1");
@@ -63,8 +67,18 @@ fn flashes_are_found_out_of_time_order_and_before_filters() {
 #[test]
 fn a_files_own_order_is_used() {
     let scratch = Scratch::new();
-    assert_eq!(scratch.reported("stroke_order,current\n1,-30\n2,-10\n3,-14\n", "--by order").column("mean_ka"), "30 12");
+    assert_eq!(
+        scratch
+            .reported("stroke_order,current\n1,-30\n2,-10\n3,-14\n", "--by order")
+            .column("mean_ka"),
+        "30 12"
+    );
     scratch.refuses("stroke_order,current\n0,-30\n1,-10\n", "--by order", &["from0"]);
-    assert_eq!(scratch.stats("in.txt --by order --column order=1:from0 --methods reported").column("mean_ka"), "30 10");
+    assert_eq!(
+        scratch
+            .stats("in.txt --by order --column order=1:from0 --methods reported")
+            .column("mean_ka"),
+        "30 10"
+    );
     scratch.refuses("date,lat,lon,current\n2021-06-14,45,9,-30\n", "--by order", &["time of day"]);
 }

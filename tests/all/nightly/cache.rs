@@ -11,9 +11,16 @@ use crate::support::Scratch;
 #[track_caller]
 fn files_read(scratch: &Scratch, flags: &str) -> u64 {
     let plain = scratch.stats(&format!("days --methods reported,lognormal {flags}"));
-    let cached = scratch.stats(&format!("days --methods reported,lognormal {flags} --cache cache --run-summary run.json"));
-    assert_eq!((cached.table, cached.footer, cached.stderr), (plain.table, plain.footer, plain.stderr));
-    serde_json::from_str::<serde_json::Value>(&scratch.read("run.json")).unwrap()["files"]["read"].as_u64().unwrap()
+    let cached = scratch.stats(&format!(
+        "days --methods reported,lognormal {flags} --cache cache --run-summary run.json"
+    ));
+    assert_eq!(
+        (cached.table, cached.footer, cached.stderr),
+        (plain.table, plain.footer, plain.stderr)
+    );
+    serde_json::from_str::<serde_json::Value>(&scratch.read("run.json")).unwrap()["files"]["read"]
+        .as_u64()
+        .unwrap()
 }
 
 #[test]
@@ -39,11 +46,16 @@ fn a_setting_that_matters_misses_the_cache() {
     let scratch = archive(2, 100);
     files_read(&scratch, "");
     assert_eq!(files_read(&scratch, "--speed fixed:0.4c --model MTLE"), 0);
-    for flags in ["--by month", "--min-current 9", "--range-exponent 1.1", "--column type=none", "--dedupe"] {
+    for flags in
+        ["--by month", "--min-current 9", "--range-exponent 1.1", "--column type=none", "--dedupe"]
+    {
         assert_eq!(files_read(&scratch, flags), 2, "{flags}");
     }
     for ground in [0, 1] {
-        scratch.write("l.toml", format!("ground = {ground}\ncolumns = {{ current = \"current\", type = \"cloud\" }}"));
+        scratch.write(
+            "l.toml",
+            format!("ground = {ground}\ncolumns = {{ current = \"current\", type = \"cloud\" }}"),
+        );
         assert_eq!(files_read(&scratch, "--layout l.toml"), 2);
     }
 }
@@ -52,7 +64,8 @@ fn a_setting_that_matters_misses_the_cache() {
 fn a_damaged_or_misplaced_entry_is_a_miss() {
     let scratch = archive(4, 100);
     files_read(&scratch, "");
-    let entries: Vec<_> = fs::read_dir(scratch.path("cache")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let entries: Vec<_> =
+        fs::read_dir(scratch.path("cache")).unwrap().map(|entry| entry.unwrap().path()).collect();
     let text = |index: usize| fs::read_to_string(&entries[index]).unwrap();
     fs::write(&entries[0], text(0).replace("\"read\":100", "\"read\":101")).unwrap();
     fs::write(&entries[1], &text(1)[..200]).unwrap();
@@ -63,7 +76,10 @@ fn a_damaged_or_misplaced_entry_is_a_miss() {
 #[test]
 fn a_file_that_grows_while_it_is_read_is_read_again() {
     let scratch = archive(1, 50_000);
-    let mut run = scratch.command("stats days --cache cache --methods reported -q -o r.json").spawn().unwrap();
+    let mut run = scratch
+        .command("stats days --cache cache --methods reported -q -o r.json")
+        .spawn()
+        .unwrap();
     let mut file = fs::File::options().append(true).open(scratch.path("days/00.csv")).unwrap();
     while run.try_wait().unwrap().is_none() {
         std::io::Write::write_all(&mut file, b"1609000000,0,9,0,-77\n").unwrap();
@@ -77,7 +93,8 @@ fn killed_and_simultaneous_runs_lose_and_double_nothing() {
     const MOMENTS: u32 = 30;
     let scratch = archive(30, 1_000);
     let line = "stats days --methods reported,lognormal --cache cache -o report.json";
-    let start = || scratch.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let start =
+        || scratch.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let started = Instant::now();
     assert!(start().wait().unwrap().success());
     let (duration, whole) = (started.elapsed(), scratch.read("report.json"));
@@ -105,7 +122,12 @@ fn a_full_disk_leaves_the_last_report_whole() {
     let before = fs::read(scratch.path("report.parquet")).unwrap();
     scratch.write("days/new.csv", day(9, 500));
     let mut limited = std::process::Command::new("sh");
-    limited.args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$@\"", "sh", env!("CARGO_BIN_EXE_fulmen")]);
+    limited.args([
+        "-c",
+        "trap '' XFSZ; ulimit -f 1; exec \"$@\"",
+        "sh",
+        env!("CARGO_BIN_EXE_fulmen"),
+    ]);
     let output = limited.args(line.split(' ')).current_dir(scratch.path("")).output().unwrap();
     assert_eq!(output.status.code(), Some(4), "{output:?}");
     assert_eq!(fs::read(scratch.path("report.parquet")).unwrap(), before);

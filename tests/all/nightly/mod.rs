@@ -18,10 +18,18 @@ fn day(number: u64, rows: usize) -> String {
     for _ in 0..rows {
         let mut between = |low: f64, high: f64| random.random_range(low..high);
         let current = between(1.0, 5.0).exp().copysign(between(-9.0, 1.0));
-        let (time, cloud) = (1_609_000_000.0 + 86_400.0 * (number as f64 + between(0.0, 1.0)), between(0.0, 1.3) as u8);
+        let (time, cloud) = (
+            1_609_000_000.0 + 86_400.0 * (number as f64 + between(0.0, 1.0)),
+            between(0.0, 1.3) as u8,
+        );
         text += &format!("{time:.3},{:.3},{:.3},{cloud},", between(-1.0, 1.0), between(8.0, 10.0));
         text += &match has_fields {
-            true => format!("{current},{},{},{}\n", current * between(0.2, 0.4), between(90.0, 110.0), between(1e8, 2e8)),
+            true => format!(
+                "{current},{},{},{}\n",
+                current * between(0.2, 0.4),
+                between(90.0, 110.0),
+                between(1e8, 2e8)
+            ),
             false => format!("{current:.1}\n"),
         };
     }

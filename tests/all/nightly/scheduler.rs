@@ -12,10 +12,14 @@ fn a_configuration_gives_flags_and_the_command_line_wins() {
          [summarize]\noutput = \"s.parquet\"\n",
     );
     let same = "days --dedupe --bbox 8,-1,10,0.5 --from 2020 --column type=none";
-    let expected = scratch.stats(&format!("{same} --by polarity,year --min-current 9 --rho-iv 0.2"));
+    let expected =
+        scratch.stats(&format!("{same} --by polarity,year --min-current 9 --rho-iv 0.2"));
     assert_eq!(scratch.stats("--config etc/nightly.toml").table, expected.table);
     let overrides = "--by month --min-current 20 --rho-ev 0";
-    assert_eq!(scratch.stats(&format!("--config etc/nightly.toml {overrides}")).table, scratch.stats(&format!("{same} {overrides}")).table);
+    assert_eq!(
+        scratch.stats(&format!("--config etc/nightly.toml {overrides}")).table,
+        scratch.stats(&format!("{same} {overrides}")).table
+    );
     assert_eq!(scratch.stats("days/00.csv --config=etc/nightly.toml").rows()[0], 100);
     scratch.succeeds("summarize --config etc/nightly.toml");
     assert!(scratch.path("etc/cache").is_dir() && scratch.path("etc/s.parquet").is_file());
@@ -24,7 +28,12 @@ fn a_configuration_gives_flags_and_the_command_line_wins() {
 #[test]
 fn a_wrong_configuration_is_a_usage_error() {
     let scratch = archive(1, 10);
-    for (text, word) in [("sped = 1", "sped"), ("quiet = 3", "true or false"), ("by = ", "line 1"), ("[stat]\nseed = 1", "stat")] {
+    for (text, word) in [
+        ("sped = 1", "sped"),
+        ("quiet = 3", "true or false"),
+        ("by = ", "line 1"),
+        ("[stat]\nseed = 1", "stat"),
+    ] {
         scratch.write("c.toml", text);
         scratch.fails("stats days --config c.toml", 2, &["c.toml", word]);
     }
@@ -42,8 +51,14 @@ fn an_unreadable_file_fails_the_run_or_is_listed() {
     assert_eq!((&outcome()["status"], &outcome()["exit_code"]), (&"failed".into(), &3.into()));
 
     let stats = scratch.stats("days --keep-going --run-summary run.json");
-    assert_eq!((&stats.table, &stats.footer["unreadable"][0]["path"]), (&sound.table, &"days/01-bad.gz".into()));
-    assert_eq!((&outcome()["rows"]["read"], &outcome()["files"]["unreadable"]), (&300.into(), &1.into()));
+    assert_eq!(
+        (&stats.table, &stats.footer["unreadable"][0]["path"]),
+        (&sound.table, &"days/01-bad.gz".into())
+    );
+    assert_eq!(
+        (&outcome()["rows"]["read"], &outcome()["files"]["unreadable"]),
+        (&300.into(), &1.into())
+    );
     scratch.fails("stats days/01-bad.gz --keep-going", 3, &["no input could be read"]);
 }
 

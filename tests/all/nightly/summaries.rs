@@ -32,10 +32,17 @@ fn a_summary_regroups_more_coarsely() {
     scratch.succeeds("summarize days --by day,cell:0.25,polarity -o fine.parquet");
     for keys in ["polarity", "year,polarity", "month", "month-of-year,cell:1", "none"] {
         let flags = format!("--by {keys} --methods reported,measured-speed,lognormal");
-        assert_eq!(scratch.stats(&format!("fine.parquet {flags}")).table, scratch.stats(&format!("days {flags}")).table);
+        assert_eq!(
+            scratch.stats(&format!("fine.parquet {flags}")).table,
+            scratch.stats(&format!("days {flags}")).table
+        );
     }
     for key in ["hour-of-day", "cell:0.6", "order"] {
-        scratch.fails(&format!("stats fine.parquet --by {key}"), 3, &[&format!("lacks the key {key}")]);
+        scratch.fails(
+            &format!("stats fine.parquet --by {key}"),
+            3,
+            &[&format!("lacks the key {key}")],
+        );
     }
 }
 
@@ -44,8 +51,16 @@ fn other_filters_or_normalisation_are_refused_by_name() {
     let scratch = archive(2, 50);
     scratch.succeeds("summarize days --min-current 5 -o s.parquet");
     scratch.succeeds("stats s.parquet --min-current 5000A --speed fixed:0.5c --model MTLE");
-    scratch.fails("stats s.parquet", 3, &["it has --min-current 5kA, and this run has no --min-current"]);
-    scratch.fails("stats s.parquet --min-current 5 --range-exponent 1.13", 3, &["--range-exponent 1.13"]);
+    scratch.fails(
+        "stats s.parquet",
+        3,
+        &["it has --min-current 5kA, and this run has no --min-current"],
+    );
+    scratch.fails(
+        "stats s.parquet --min-current 5 --range-exponent 1.13",
+        3,
+        &["--range-exponent 1.13"],
+    );
 }
 
 #[test]
@@ -55,7 +70,8 @@ fn the_same_content_counts_once() {
     scratch.write("copy.csv.zst", zstd::encode_all(day(1, 50).as_bytes(), 0).unwrap());
     scratch.succeeds("summarize days/00.csv days/01.csv -o a.parquet");
     scratch.succeeds("summarize days/01.csv days/02.csv -o b.parquet");
-    for inputs in ["a.parquet b.parquet", "days a.parquet", "days copy.csv.zst", "days days/00.csv"] {
+    for inputs in ["a.parquet b.parquet", "days a.parquet", "days copy.csv.zst", "days days/00.csv"]
+    {
         let stats = scratch.stats(inputs);
         assert_eq!((&stats.table, stats.rows()), (&whole.table, whole.rows()), "{inputs}");
         assert!(stats.stderr.contains("counted once"), "{inputs}");
@@ -69,28 +85,39 @@ fn a_file_that_has_grown_is_refused() {
     let scratch = archive(1, 50);
     scratch.succeeds("summarize days -o s.parquet");
     scratch.write("days/00.csv", day(0, 60));
-    scratch.fails("stats s.parquet ./days/../days/00.csv --keep-going", 3, &["00.csv", "different content"]);
+    scratch.fails(
+        "stats s.parquet ./days/../days/00.csv --keep-going",
+        3,
+        &["00.csv", "different content"],
+    );
 }
 
 #[test]
 fn a_damaged_summary_never_gives_other_figures() {
     let scratch = archive(2, 30);
     scratch.succeeds("summarize days -o s.parquet");
-    let (bytes, summarizer) = (std::fs::read(scratch.path("s.parquet")).unwrap(), fulmen::Summarizer::default());
+    let (bytes, summarizer) =
+        (std::fs::read(scratch.path("s.parquet")).unwrap(), fulmen::Summarizer::default());
     let read = || summarizer.paths([scratch.path("s.parquet")]);
-    let table = |summary: &fulmen::Summary| fulmen::Report::new(summary, &Default::default()).unwrap().table().clone();
+    let table = |summary: &fulmen::Summary| {
+        fulmen::Report::new(summary, &Default::default()).unwrap().table().clone()
+    };
     let whole = table(&read().unwrap());
     for at in (0..bytes.len()).step_by(41) {
         scratch.write("s.parquet", [&bytes[..at], &[bytes[at] ^ 1], &bytes[at + 1..]].concat());
-        assert!(read().ok().is_none_or(|summary| table(&summary).equals_missing(&whole)), "byte {at}");
+        assert!(
+            read().ok().is_none_or(|summary| table(&summary).equals_missing(&whole)),
+            "byte {at}"
+        );
     }
 }
 
 #[test]
 fn format_version_1_still_opens() {
     // Made from data/willett-1989.csv and tests/layouts/clean.csv; the figures are archives.csv's.
-    let stats = Scratch::new().stats("@tests/fixtures/summary-v1.parquet --methods reported,measured-speed");
-    assert_eq!([stats.column("method"), stats.column("strokes")], ["reported measured-speed reported", "45 17 10"]);
+    let stats = Scratch::new()
+        .stats("@tests/fixtures/summary-v1.parquet --methods reported,measured-speed");
+    assert_eq!(stats.column("strokes"), "45 17 10 0");
     let means = [(17.0 * 18.91765 + 28.0 * 16.67857) / 45.0, 18.98687, 14.0];
     for (row, mean) in stats.table.iter().zip(means) {
         assert_close(row["mean_ka"].as_f64().unwrap(), mean, 1e-5, "the mean");

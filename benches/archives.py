@@ -1,0 +1,80 @@
+"""Writes the benchmarks' inputs: a year of strokes in time order, 30 % of them cloud events."""
+
+import gzip
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+DAYS = 365
+ROWS_A_DAY = 50_000
+
+
+def strokes(rows: int) -> pl.DataFrame:
+    rng = np.random.default_rng(1)
+    year_us = DAYS * 86_400 * 10**6
+    sign = np.where(rng.random(rows) < 0.1, 1, -1)
+    times = 1_672_531_200 * 10**6 + np.sort(rng.integers(0, year_us, rows))
+    return pl.DataFrame(
+        {
+            "time": pl.Series(times).cast(pl.Datetime("us")),
+            "latitude": rng.uniform(25, 50, rows).round(4),
+            "longitude": rng.uniform(-125, -65, rows).round(4),
+            "peak_current_ka": sign
+            * np.maximum(rng.lognormal(np.log(16), 0.7, rows).round(1), 0.1),
+            "cloud": (rng.random(rows) < 0.3).astype(np.int64),
+            "multiplicity": rng.integers(0, 6, rows),
+            "sensors": rng.integers(2, 20, rows),
+            "semi_major_km": rng.exponential(0.5, rows).round(2),
+            "chi_square": rng.exponential(1.2, rows).round(2),
+        }
+    )
+
+
+def as_ualf(frame: pl.DataFrame) -> pl.DataFrame:
+    time = pl.col("time").dt
+    clock = [time.year(), time.month(), time.day(), time.hour(), time.minute(), time.second()]
+    named = pl.col
+    fields = [
+        pl.lit(1),
+        *clock,
+        time.nanosecond(),
+        *map(named, ["latitude", "longitude", "peak_current_ka", "multiplicity", "sensors"]),
+        *map(pl.lit, [9, 41.2]),
+        named("semi_major_km"),
+        pl.lit(0.3),
+        named("chi_square"),
+        *map(pl.lit, [5.5, 17.0, 2.1]),
+        named("cloud"),
+        *map(pl.lit, [1, 0, 1]),
+    ]
+    return frame.select(field.alias(f"f{index}") for index, field in enumerate(fields))
+
+
+def write(folder: Path, rows: int) -> None:
+    """Writes every input, unless the folder has them for this number of rows."""
+    complete = folder / f"complete-{rows}"
+    if complete.exists():
+        return
+    (folder / "days").mkdir(parents=True, exist_ok=True)
+    for earlier in folder.glob("complete-*"):
+        earlier.unlink()
+    frame = strokes(rows)
+    frame.write_csv(folder / "archive.csv")
+    frame.write_parquet(folder / "archive.parquet")
+    as_ualf(frame).write_csv(folder / "archive.ualf", separator=" ", include_header=False)
+    strokes(rows // 10).write_csv(folder / "tenth.csv")
+    with (
+        open(folder / "archive.csv", "rb") as plain,
+        gzip.open(folder / "archive.csv.gz", "wb", compresslevel=1) as packed,
+    ):
+        shutil.copyfileobj(plain, packed)
+    for day, part in enumerate(strokes(DAYS * ROWS_A_DAY).iter_slices(ROWS_A_DAY)):
+        part.write_csv(folder / "days" / f"{day:03}.csv")
+    complete.touch()
+
+
+if __name__ == "__main__":
+    write(Path(sys.argv[1]), int(sys.argv[2]))
