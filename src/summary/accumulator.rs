@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::group::{Group, Measure};
+use super::hot_counts::HotCounts;
 use super::key::{GroupId, GroupKey, KeyValue};
 use super::{Groups, check_group_count, merge};
 use crate::archive::{Order, Polarity, Role, Sink, StrokeFrame, is_on_earth};
@@ -22,6 +23,7 @@ pub struct Accumulator<'a> {
     /// For each family and polarity, the index into `groups`.
     families: Vec<[u32; Polarity::ALL.len()]>,
     groups: Vec<Group>,
+    hot_counts: HotCounts,
     text_codes: HashMap<String, i64>,
     joined: Groups,
 }
@@ -34,12 +36,14 @@ impl<'a> Accumulator<'a> {
             family_numbers,
             families: Vec::new(),
             groups: Vec::new(),
+            hot_counts: HotCounts::default(),
             text_codes,
             joined: Groups::new(),
         }
     }
 
     pub fn finish(mut self) -> Result<Groups> {
+        self.hot_counts.flush(&mut self.groups);
         let mut texts = vec![""; self.text_codes.len()];
         self.text_codes.iter().for_each(|(text, &code)| texts[code as usize] = text);
         let mut groups: Vec<_> = self.groups.into_iter().map(Some).collect();
@@ -154,9 +158,7 @@ impl Sink for Accumulator<'_> {
             strokes.numbers(Role::Speed),
         ];
         if let [Some(currents), None, None] = columns {
-            for (&index, &current) in indices.iter().zip(currents) {
-                self.groups[index as usize].tally_mut(Measure::Current).add(current);
-            }
+            self.hot_counts.add(&mut self.groups, &indices, currents);
             return Ok(());
         }
         for (row, &index) in indices.iter().enumerate() {

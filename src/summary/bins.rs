@@ -8,9 +8,6 @@ const LOWEST_DECADE: i32 = -6;
 const DECADES: usize = 18;
 const EDGES_PER_DECADE: u32 = 9_000;
 
-/// The magnitudes that a summary can hold, in SI units.
-pub const RANGE: std::ops::Range<f64> = 1e-6..1e12;
-
 /// A value this close to an edge, in bin widths, is on it: a change of unit moves the last bits.
 const ON_EDGE: f64 = 1e-9;
 
@@ -32,7 +29,7 @@ pub struct Slot(pub u32);
 impl Slot {
     pub const LAST: Self = Self(2 * EDGES_PER_DECADE * DECADES as u32);
 
-    /// The slot of a value in [`RANGE`].
+    /// The slot of a value from 1e-6 up to 1e12.
     #[inline]
     pub fn of(value: f64) -> Self {
         // 1233 / 4096 is log10(2), so this is the decade or the one below it.

@@ -6,6 +6,7 @@ mod cache;
 mod entry;
 mod exact_sum;
 mod group;
+mod hot_counts;
 mod key;
 mod ledger;
 mod regroup;

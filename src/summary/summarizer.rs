@@ -109,8 +109,9 @@ impl Summarizer {
                 GroupKey::Polarity => {}
                 GroupKey::Order => reader.require(Role::Order, "--by order"),
                 GroupKey::HourOfDay => reader.require(Role::Time, "--by hour-of-day"),
-                GroupKey::Year | GroupKey::Month | GroupKey::Day | GroupKey::MonthOfYear => {
-                    reader.require(Role::Date, "grouping by time");
+                GroupKey::Day => reader.require(Role::Date, "--by day"),
+                GroupKey::Year | GroupKey::Month | GroupKey::MonthOfYear => {
+                    reader.require(Role::Month, "grouping by time");
                 }
                 GroupKey::Cell(_) => {
                     reader.require(Role::Latitude, "--by cell");

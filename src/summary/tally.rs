@@ -49,13 +49,18 @@ fn hash(slot: Slot) -> u64 {
 }
 
 impl Tally {
-    /// Records a magnitude in [`super::bins::RANGE`].
+    /// Records a magnitude that is on the grid of [`Slot`].
     #[inline]
     pub fn add(&mut self, value: f64) {
+        self.add_repeated(value, 1);
+    }
+
+    #[inline]
+    pub fn add_repeated(&mut self, value: f64, count: u32) {
         let slot = Slot::of(value);
-        self.add_to_slot(slot, 1);
+        self.add_to_slot(slot, count.into());
         if !slot.is_edge() {
-            self.add_off_edge(value);
+            self.add_off_edge(value, count);
         }
     }
 
@@ -79,10 +84,10 @@ impl Tally {
         self.entries.insert_unique(hash(slot), entry, |&entry| hash(slot_of(entry)));
     }
 
-    fn add_off_edge(&mut self, value: f64) {
+    fn add_off_edge(&mut self, value: f64, count: u32) {
         let off_edge = self.off_edge.get_or_insert_default();
         for (sum, term) in off_edge.sums.iter_mut().zip(terms(value)) {
-            sum.add(term);
+            sum.add(term, count);
         }
         off_edge.min = off_edge.min.min(value);
         off_edge.max = off_edge.max.max(value);

@@ -68,7 +68,6 @@ impl NumberStyle {
     /// It has no branch on the number's length, and is exact: both sides of its division are.
     #[inline(always)]
     pub fn parse_short(self, text: &[u8], start: usize, end: usize) -> Option<f64> {
-        const EACH: u64 = 0x0101_0101_0101_0101;
         const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
         let word = u64::from_le_bytes(*text.get(..end)?.last_chunk()?);
         let is_negative = *text.get(start)? == b'-';
@@ -76,8 +75,7 @@ impl NumberStyle {
         if !(1..=8).contains(&length) {
             return None;
         }
-        let mut digits = (word ^ (EACH * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length));
-        let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
+        let (mut digits, others) = last_bytes_as_digits(word, length);
         let mut decimals = 0;
         if others != 0 {
             let shift = others.trailing_zeros() - 7;
@@ -89,12 +87,25 @@ impl NumberStyle {
             digits = ((digits & before) << 8) | (digits & (!before << 8));
             decimals = 7 - shift as usize / 8;
         }
-        let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-        let whole = (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32;
-        let magnitude = f64::from(whole) / POWERS[decimals];
+        let magnitude = f64::from(eight_digits(digits)) / POWERS[decimals];
         Some(f64::from_bits(magnitude.to_bits() | u64::from(is_negative) << 63))
     }
+}
+
+/// The values of a word's last one to eight bytes as digits, and the top bit of each that is none.
+#[inline(always)]
+pub(super) fn last_bytes_as_digits(word: u64, length: usize) -> (u64, u64) {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let digits = (word ^ (EACH * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length));
+    (digits, (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80))
+}
+
+/// The number whose digits are a word's bytes, the lowest byte first.
+#[inline(always)]
+pub(super) fn eight_digits(digits: u64) -> u32 {
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    (fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32
 }
 
 fn is_digit_of_any_width(letter: char) -> bool {

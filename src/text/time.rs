@@ -6,6 +6,8 @@ use std::borrow::Cow;
 
 use jiff::civil;
 
+use super::number::{eight_digits, last_bytes_as_digits};
+
 pub const SECOND: i64 = 1_000_000_000;
 pub const MINUTE: i64 = 60 * SECOND;
 pub const HOUR: i64 = 60 * MINUTE;
@@ -16,6 +18,10 @@ const YEARS: std::ops::RangeInclusive<i64> = 1900..=2199;
 
 /// A bare number is a Unix time if, in some unit, it is this many seconds: 1980 to 2099.
 const UNIX_SECONDS: std::ops::Range<i64> = 315_532_800..4_102_444_800;
+
+/// What each decimal place is worth.
+const BILLIONTHS: [i64; 9] =
+    [100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1];
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -153,23 +159,37 @@ pub struct IsoReader {
 
 impl IsoReader {
     /// Nanoseconds since 1970, and whether the cell says that they are UTC.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, cell: &[u8]) -> Option<(i64, bool)> {
+        let (cell, is_utc) = cell.strip_suffix(b"Z").map_or((cell, false), |cell| (cell, true));
         let (minute, rest) = cell.split_first_chunk::<16>()?;
         let start = match self.minute {
             Some((known, start)) if known == *minute => start,
             _ => self.learn(minute)?,
         };
-        let (rest, is_utc) = rest.strip_suffix(b"Z").map_or((rest, false), |rest| (rest, true));
         let [b':', tens @ b'0'..=b'5', ones @ b'0'..=b'9', fraction @ ..] = rest else {
             return None;
         };
         let seconds = i64::from((tens - b'0') * 10 + (ones - b'0'));
-        let mut reader = Reader(fraction);
-        let fraction = reader.fraction().filter(|_| reader.0.is_empty())?;
+        let last_digits = |length| {
+            let (digits, others) =
+                last_bytes_as_digits(u64::from_le_bytes(*cell.last_chunk()?), length);
+            (others == 0).then(|| i64::from(eight_digits(digits)))
+        };
+        let fraction = match *fraction {
+            [] => 0,
+            [b'.', first @ b'0'..=b'9', _, _, _, _, _, _, _, _] => {
+                i64::from(first - b'0') * BILLIONTHS[0] + last_digits(8)?
+            }
+            [b'.', ref digits @ ..] if (1..=8).contains(&digits.len()) => {
+                last_digits(digits.len())? * BILLIONTHS[digits.len() - 1]
+            }
+            _ => return None,
+        };
         Some((start + seconds * SECOND + fraction, is_utc))
     }
 
+    #[cold]
     fn learn(&mut self, minute: &[u8; 16]) -> Option<i64> {
         let [.., b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _] = minute else {
             return None;
@@ -187,7 +207,6 @@ impl IsoReader {
 struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
-    #[inline]
     fn take_while(&mut self, is_taken: impl Fn(&u8) -> bool) -> &'a [u8] {
         let (taken, rest) =
             self.0.split_at(self.0.iter().take_while(|byte| is_taken(byte)).count());
@@ -214,14 +233,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Billionths after a decimal mark; zero if no mark is next.
-    #[inline]
     fn fraction(&mut self) -> Option<i64> {
-        const SCALES: [i64; 9] =
-            [100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1];
         let [b'.' | b',', rest @ ..] = self.0 else { return Some(0) };
         self.0 = rest;
         let digits = self.take_while(u8::is_ascii_digit);
-        let terms = digits.iter().zip(SCALES).map(|(digit, scale)| i64::from(digit - b'0') * scale);
+        let terms =
+            digits.iter().zip(BILLIONTHS).map(|(digit, scale)| i64::from(digit - b'0') * scale);
         (!digits.is_empty()).then(|| terms.sum())
     }
 
@@ -379,11 +396,13 @@ mod tests {
         let mut fast = IsoReader::default();
         let clean = *b"2021-06-14T22:48:05.25Z";
         assert_eq!(fast.read(&clean), Some((INSTANT + SECOND / 4, true)));
-        for (place, byte) in (0..clean.len()).flat_map(|at| (0..128).map(move |byte| (at, byte))) {
-            let mut cell = clean;
-            cell[place] = byte;
-            if let Some((found, _)) = fast.read(&cell) {
-                assert_eq!(instant(str::from_utf8(&cell).unwrap(), None), Some(found));
+        for length in 19..=30 {
+            for (place, byte) in (0..length).flat_map(|at| (0..128).map(move |byte| (at, byte))) {
+                let mut cell = b"2021-06-14T22:48:05.1234567891"[..length].to_vec();
+                cell[place] = byte;
+                if let Some((found, _)) = fast.read(&cell) {
+                    assert_eq!(instant(str::from_utf8(&cell).unwrap(), None), Some(found));
+                }
             }
         }
     }

@@ -9,6 +9,7 @@ use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader}
 use parquet::data_type::{DataType, Int96};
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::serialized_reader::SerializedPageReader;
+use parquet::file::statistics::Statistics;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
 
 use super::{BLOCK_ROWS, Values, block_of, columns_to_load, guarded, sample_rows, widen};
@@ -18,7 +19,7 @@ use crate::archive::table::{
 };
 use crate::error::{Error, Result};
 use crate::output::METADATA_KEY;
-use crate::text::time::DAY;
+use crate::text::time::{DAY, calendar};
 
 const FORMAT: &str = "Parquet file";
 
@@ -64,7 +65,7 @@ impl<'a> ParquetTable<'a> {
                 break;
             }
             table.read_group(group, &columns, missing, &mut |loaded, count| {
-                rows.extend(sample_rows(loaded, count));
+                rows.extend(sample_rows(&loaded, count));
                 Ok(false)
             })?;
         }
@@ -83,13 +84,24 @@ impl<'a> ParquetTable<'a> {
         serde_json::from_str(entry.value.as_ref()?).ok()
     }
 
+    /// One of a row group's times, if its statistics say that none is missing and all share a month.
+    fn one_month(&self, group: usize, column: usize) -> Option<(i64, Ticks)> {
+        let chunk = self.metadata.row_group(group).column(self.leaves[column]);
+        let ticks = ticks(chunk.column_descr()).filter(|ticks| ticks.kind != TimeKind::Clock)?;
+        let Statistics::Int64(stated) = chunk.statistics()? else { return None };
+        let month = |&time: &i64| Some(calendar(ticks.parts(time)?.date?).first_of_month());
+        let is_one = stated.null_count_opt() == Some(0)
+            && month(stated.min_opt()?)? == month(stated.max_opt()?)?;
+        is_one.then_some((*stated.min_opt()?, ticks))
+    }
+
     /// Shows `visit` a row group in blocks of `step` rows, while it returns true.
     fn read_group(
         &self,
         group: usize,
         columns: &[usize],
         step: usize,
-        visit: &mut dyn FnMut(&[Values], usize) -> Result<bool>,
+        visit: &mut dyn FnMut(Vec<Values>, usize) -> Result<bool>,
     ) -> Result<()> {
         // Clones of a handle share their position, so each reading has its own.
         let (file, group) = (Arc::new(open(self.path)?), self.metadata.row_group(group));
@@ -106,7 +118,7 @@ impl<'a> ParquetTable<'a> {
             let next =
                 |(reader, column): &mut (ColumnReader, ColumnDescPtr)| read(reader, column, rows);
             let loaded: Vec<_> = guarded(FORMAT, || readers.iter_mut().map(next).collect())?;
-            left = if visit(&loaded, rows)? { left - rows } else { 0 };
+            left = if visit(loaded, rows)? { left - rows } else { 0 };
         }
         Ok(())
     }
@@ -278,9 +290,20 @@ impl Table for ParquetTable<'_> {
         request: &Request,
         emit: &mut dyn FnMut(Block) -> Result<()>,
     ) -> Result<()> {
-        let columns = columns_to_load(request, &self.head);
-        self.read_group(index, &columns, BLOCK_ROWS, &mut |loaded, rows| {
-            emit(block_of(loaded, rows, request)).map(|()| true)
+        let mut columns = columns_to_load(request, &self.head);
+        // Times hardly compress, so unpacking them would take longer than all the rest.
+        let stand_in = request.monthly.and_then(|column| {
+            Some((
+                columns.iter().position(|&other| other == column)?,
+                self.one_month(index, column)?,
+            ))
+        });
+        stand_in.inspect(|&(slot, _)| _ = columns.remove(slot));
+        self.read_group(index, &columns, BLOCK_ROWS, &mut |mut loaded, rows| {
+            if let Some((slot, (time, ticks))) = stand_in {
+                loaded.insert(slot, Values::Times(vec![time; rows], ticks));
+            }
+            emit(block_of(&loaded, rows, request)).map(|()| true)
         })
     }
 }

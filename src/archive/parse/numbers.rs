@@ -29,6 +29,8 @@ impl NumberReader {
         let rows = rows.iter().map(|&row| row as usize);
         match cells {
             Cells::Numbers(values) => rows.map(|row| values[row] * self.to_si).collect(),
+            // The same as below, but compiled for text alone.
+            Cells::Text(text) => rows.map(|row| self.at(Cells::Text(text), row)).collect(),
             _ => rows.map(|row| self.at(cells, row)).collect(),
         }
     }
@@ -44,11 +46,18 @@ impl NumberReader {
             Cells::Integers(values) => (values[row] != NULL_INTEGER).then(|| values[row] as f64),
             Cells::Times(..) => None,
         };
-        number.map_or_else(|| self.in_any_spelling(&cells, row), |number| number * self.to_si)
+        number.map_or_else(|| self.in_any_spelling(cells, row), |number| number * self.to_si)
     }
 
-    #[inline(never)]
-    fn in_any_spelling(&self, cells: &Cells, row: usize) -> f64 {
+    #[cold]
+    fn in_any_spelling(&self, cells: Cells, row: usize) -> f64 {
+        if let Cells::Text(text) = cells {
+            let end = text.place(row).0 + text.padded(row).trim_ascii_end().len();
+            if let Some(number) = self.style.parse_short(text.text, end - text.get(row).len(), end)
+            {
+                return number * self.to_si;
+            }
+        }
         self.parse(&cells.text(row)).unwrap_or(f64::NAN)
     }
 

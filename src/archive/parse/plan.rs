@@ -19,7 +19,8 @@ use crate::units::Length;
 /// What a run asks of every table, beyond the observable.
 #[derive(Debug, Clone, Default)]
 pub struct Needs {
-    /// Each role with the flag that needs it. `Date` is the day; `Time` is the time of day too.
+    /// Each role with the flag that needs it. `Month`, `Date` and `Time` are the time to the
+    /// month, to the day and in full.
     pub roles: BTreeMap<Role, &'static str>,
     /// Also read whatever else the table has, without rejecting a row for it.
     pub wants_everything: bool,
@@ -94,7 +95,7 @@ impl Plan {
         needs: &Needs,
     ) -> Result<Self> {
         let plan = Self {
-            request: Request { columns: Vec::new(), wants_hashes: needs.dedupe },
+            request: Request { wants_hashes: needs.dedupe, ..Request::default() },
             layout: roles.layout.as_ref().map(|layout| layout.name.clone()),
             normalisation: needs.normalisation,
             is_unsigned: options.unsigned,
@@ -416,7 +417,9 @@ impl Planner<'_, '_> {
 
     fn times(&mut self) -> Result<()> {
         let clock_purpose = self.purpose(Role::Time);
-        let Some(purpose) = clock_purpose.or(self.purpose(Role::Date)) else {
+        let Some(purpose) =
+            clock_purpose.or(self.purpose(Role::Date)).or(self.purpose(Role::Month))
+        else {
             let times = match (self.needs.wants_everything, self.plan.is_per_sensor()) {
                 (true, _) => TimeReader::new(self, true)?,
                 // Times only check the strokes' names here, so an open question need not stop the run.
@@ -433,6 +436,12 @@ impl Planner<'_, '_> {
                 .detail(self.head().outline())
                 .hint("name it with --column time=NAME, and a separate date with --column date=NAME")
         })?;
+        let is_month_enough = clock_purpose.is_none()
+            && !self.needs.roles.contains_key(&Role::Date)
+            && !self.plan.is_per_sensor()
+            && self.needs.columns.is_empty();
+        let sole = reader.sole_utc_input().filter(|_| is_month_enough);
+        self.plan.request.monthly = sole.map(|input| self.plan.request.columns[input.slot]);
         self.plan.times = Some((reader, Strictness::Required));
         Ok(())
     }

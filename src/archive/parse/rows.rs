@@ -3,15 +3,13 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use foldhash::HashMap;
-
 use super::findings::{CurrentCensus, Findings};
 use super::numbers::{NumberReader, is_missing};
 use super::plan::{IMPOSSIBLE_COORDINATES, Input, Plan, Strictness, is_on_earth};
 use crate::archive::accounting::Reject;
 use crate::archive::geodesy::distance_between;
 use crate::archive::meaning::{Event, Order, Polarity, Role};
-use crate::archive::table::{Block, Cells, NULL_INTEGER, hash_record};
+use crate::archive::table::{Block, NULL_INTEGER, hash_record};
 
 /// The fields at 100 km that a summary can hold at any speed, V/m.
 const FIELD_RANGE: std::ops::Range<f64> = 1e-6..1e9;
@@ -134,37 +132,53 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// Each row's meaning in a column of codes. A row whose code has none is rejected.
+    /// A number for each row's cell, and each number's meaning. A row without one is rejected.
+    fn dictionary<T>(
+        &mut self,
+        input: &Input,
+        reason: &str,
+        meaning: impl Fn(&str) -> Option<T>,
+    ) -> (Vec<u32>, Vec<Option<T>>) {
+        let (codes, meanings) = self.block.columns[input.slot].dictionary(&self.ground, meaning);
+        if meanings.iter().any(Option::is_none) {
+            let unknown =
+                (0..codes.len()).filter(|&place| meanings[codes[place] as usize].is_none());
+            unknown.for_each(|place| self.reject(place, input, reason));
+        }
+        (codes, meanings)
+    }
+
+    /// Each row's meaning in a column of codes.
     fn coded<T: Clone, M: Fn(&str) -> Option<T>>(
         &mut self,
         input: &Input,
         reason: &str,
         meaning: M,
     ) -> impl Iterator<Item = Option<T>> + use<T, M> {
-        let (codes, meanings) = dictionary(self.block.columns[input.slot], &self.ground, meaning);
-        if meanings.iter().any(Option::is_none) {
-            let unknown =
-                (0..codes.len()).filter(|&place| meanings[codes[place] as usize].is_none());
-            unknown.for_each(|place| self.reject(place, input, reason));
-        }
+        let (codes, meanings) = self.dictionary(input, reason, meaning);
         codes.into_iter().map(move |code| meanings[code as usize].clone())
     }
 
     fn select_ground(&mut self) {
-        let Some((input, codes)) = &self.plan.types else { return };
-        let events = self.coded(input, "unknown type", |cell| codes.event(cell));
-        let (mut ground, mut cloud, mut other) = (0, 0, 0);
+        let Some((input, types)) = &self.plan.types else { return };
+        let (codes, events) = self.dictionary(input, "unknown type", |cell| types.event(cell));
+        let rows_of = |event: Event| match events.contains(&Some(event)) {
+            true => {
+                codes.iter().filter(|&&code| events[code as usize] == Some(event)).count() as u64
+            }
+            false => 0,
+        };
+        self.findings.rows.filter("cloud event", rows_of(Event::Cloud));
+        self.findings.rows.filter("another network's event", rows_of(Event::Other));
+        let is_ground: Vec<_> = events.iter().map(|&event| event == Some(Event::Ground)).collect();
+        let (ground, mut count) = (&mut self.ground[..], 0);
         // Without a branch, because ground and cloud alternate at random.
-        for (row, event) in events.enumerate() {
-            self.ground[ground] = row as u32;
-            ground += usize::from(event == Some(Event::Ground));
-            cloud += u64::from(event == Some(Event::Cloud));
-            other += u64::from(event == Some(Event::Other));
+        for (row, &code) in codes.iter().enumerate() {
+            ground[count] = row as u32;
+            count += usize::from(is_ground[code as usize]);
         }
-        self.ground.truncate(ground);
+        self.ground.truncate(count);
         self.strokes.kept = None;
-        self.findings.rows.filter("cloud event", cloud);
-        self.findings.rows.filter("another network's event", other);
     }
 
     fn read_numbers(&mut self, input: &Input, reader: &NumberReader, strictness: Strictness) {
@@ -313,36 +327,4 @@ impl<'a> Reading<'a> {
         let ids = (0..count).map(id).collect();
         self.strokes.stroke_ids = Some(ids);
     }
-}
-
-/// Numbers the distinct cells of `rows`, and works out the meaning of each just once.
-fn dictionary<T>(cells: Cells, rows: &[u32], meaning: impl Fn(&str) -> T) -> (Vec<u32>, Vec<T>) {
-    let mut meanings = Vec::new();
-    let mut by_text = HashMap::<Cow<str>, u32>::default();
-    let mut look_up = |row: usize| {
-        *by_text.entry(cells.text(row)).or_insert_with_key(|text| {
-            meanings.push(meaning(text));
-            meanings.len() as u32 - 1
-        })
-    };
-    // Most codes are one letter or a small integer, and for those a table is faster than a hash.
-    let mut by_byte = [u32::MAX; 256];
-    let mut code =
-        |row: usize, byte: Option<u8>| match byte.map(|byte| &mut by_byte[usize::from(byte)]) {
-            Some(known) if *known != u32::MAX => *known,
-            Some(known) => {
-                *known = look_up(row);
-                *known
-            }
-            None => look_up(row),
-        };
-    let rows = rows.iter().map(|&row| row as usize);
-    let codes = match cells {
-        Cells::Text(text) => rows
-            .map(|row| code(row, <[u8; 1]>::try_from(text.get(row)).ok().map(|[byte]| byte)))
-            .collect(),
-        Cells::Integers(values) => rows.map(|row| code(row, values[row].try_into().ok())).collect(),
-        _ => rows.map(|row| code(row, None)).collect(),
-    };
-    (codes, meanings)
 }

@@ -124,7 +124,13 @@ impl TimeReader {
         self.needs_clock
     }
 
-    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+    /// The one column that gives the time, if there is no other and no zone to apply.
+    pub fn sole_utc_input(&self) -> Option<&Input> {
+        let is_sole = self.inputs().count() == 1 && self.zone.is_none();
+        self.inputs().next().filter(|_| is_sole)
+    }
+
+    fn inputs(&self) -> impl Iterator<Item = &Input> {
         self.spelled
             .iter()
             .map(|(input, _)| input)

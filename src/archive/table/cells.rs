@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
+
 use crate::text::records::cell_text;
 use crate::text::time::{self, TimeParts};
 
@@ -31,6 +33,37 @@ impl<'a> Cells<'a> {
             Self::Times(values, ticks) => ticks.text(values[row]).into(),
         }
     }
+
+    /// Numbers the distinct cells of `rows`, and works out the meaning of each just once.
+    pub fn dictionary<T>(&self, rows: &[u32], meaning: impl Fn(&str) -> T) -> (Vec<u32>, Vec<T>) {
+        const UNSEEN: u32 = u32::MAX;
+        // Most codes are one letter or a small integer, and for those a table is faster than a hash.
+        let indices = rows.iter().map(|&row| row as usize);
+        let mut codes: Vec<u32> = match *self {
+            Self::Text(text) => {
+                indices.map(|row| text.only_byte(row).map_or(UNSEEN, u32::from)).collect()
+            }
+            Self::Integers(values) => {
+                indices.map(|row| u8::try_from(values[row]).map_or(UNSEEN, u32::from)).collect()
+            }
+            _ => vec![UNSEEN; rows.len()],
+        };
+        let (mut by_byte, mut by_text, mut meanings) =
+            ([UNSEEN; 256], HashMap::default(), Vec::new());
+        for (code, &row) in codes.iter_mut().zip(rows) {
+            match by_byte.get_mut(*code as usize) {
+                Some(known) if *known != UNSEEN => *code = *known,
+                slot => {
+                    *code = *by_text.entry(self.text(row as usize)).or_insert_with_key(|text| {
+                        meanings.push(meaning(text));
+                        meanings.len() as u32 - 1
+                    });
+                    slot.into_iter().for_each(|slot| *slot = *code);
+                }
+            }
+        }
+        (codes, meanings)
+    }
 }
 
 /// Row `n`'s cell lies between the marks at `first + n * stride` and the next, both left out.
@@ -43,25 +76,30 @@ pub struct TextCells<'a> {
 }
 
 impl<'a> TextCells<'a> {
-    /// Where a cell starts and ends, without padding.
+    /// Where a cell starts and ends, with any padding.
     #[inline(always)]
     pub fn place(&self, row: usize) -> (usize, usize) {
-        let at = self.first + row * self.stride;
-        let (mut start, mut end) =
-            (self.marks[at].wrapping_add(1) as usize, self.marks[at + 1] as usize);
-        while start < end && self.text[start].is_ascii_whitespace() {
-            start += 1;
+        let marks = &self.marks[self.first + row * self.stride..][..2];
+        (marks[0].wrapping_add(1) as usize, marks[1] as usize)
+    }
+
+    #[inline(always)]
+    pub fn padded(&self, row: usize) -> &'a [u8] {
+        let (start, end) = self.place(row);
+        &self.text[start..end]
+    }
+
+    #[inline(always)]
+    fn only_byte(&self, row: usize) -> Option<u8> {
+        match *self.padded(row) {
+            [byte] => Some(byte),
+            _ => self.get(row).try_into().ok().map(|[byte]: [u8; 1]| byte),
         }
-        while start < end && self.text[end - 1].is_ascii_whitespace() {
-            end -= 1;
-        }
-        (start, end)
     }
 
     #[inline(always)]
     pub fn get(&self, row: usize) -> &'a [u8] {
-        let (start, end) = self.place(row);
-        &self.text[start..end]
+        self.padded(row).trim_ascii()
     }
 }
 

@@ -173,3 +173,18 @@ fn what_is_past_a_limit_is_refused() {
     );
     scratch.fails("stats ids.csv --by id", 2, &["250,000 groups"]);
 }
+
+#[test]
+fn a_row_groups_statistics_give_the_months_that_its_rows_would() {
+    let scratch = Scratch::new();
+    // Three row groups: one within January, one across its end, and one with a missing time.
+    let row = |row: u32| format!("{},-{}\n", 1_609_459_200 + 15 * row, row % 89 + 1);
+    let rows: String = (0..300_000).map(row).collect();
+    scratch.write("in.csv", format!("time,current\n{rows},-5\n"));
+    scratch.succeeds("convert in.csv -o in.parquet");
+    for flags in ["--by month", "--by year --from 2021-01-10", "--by month --timezone +05:00"] {
+        let [csv, parquet] = ["csv", "parquet"]
+            .map(|kind| scratch.stats(&format!("in.{kind} --methods reported {flags}")));
+        assert_eq!((&parquet.table, parquet.rows()), (&csv.table, csv.rows()), "{flags}");
+    }
+}
