@@ -13,6 +13,8 @@ mod archive {
 mod constants;
 #[path = "../../src/error.rs"]
 mod error;
+#[path = "../../src/output/format.rs"]
+mod output;
 #[path = "../../src/record/mod.rs"]
 mod record;
 #[path = "../../src/text/mod.rs"]

@@ -1,12 +1,14 @@
 //! Files that the program writes: whole or not at all.
 
 mod atomic;
+mod format;
 mod parquet;
 mod table;
 
 pub use atomic::{AtomicFile, check_targets, remove_abandoned, resolve, write_file};
+pub use format::TableFormat;
 pub use parquet::{METADATA_KEY, nanoseconds_in};
-pub use table::{TableFormat, TableWriter, write_table};
+pub use table::{TableWriter, write_table};
 
 use crate::error::Error;
 

@@ -7,29 +7,9 @@ use polars::prelude::{AnyValue, DataFrame, TimeUnit};
 use serde_json::Value;
 
 use super::atomic::AtomicFile;
+use super::format::TableFormat;
 use super::parquet::{METADATA_KEY, ParquetWriter};
 use crate::error::{Error, Result};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum TableFormat {
-    Parquet,
-    Csv,
-    Json,
-}
-
-impl TableFormat {
-    /// The format that a file's extension names.
-    pub fn of(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match extension.as_str() {
-            "parquet" | "pq" => Ok(Self::Parquet),
-            "csv" => Ok(Self::Csv),
-            "json" => Ok(Self::Json),
-            _ => Err(Error::usage(format!("cannot tell the format of {}", path.display()))
-                .hint("end the name in .parquet, .csv or .json")),
-        }
-    }
-}
 
 /// Writes frames of one schema, one after another.
 ///

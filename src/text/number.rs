@@ -1,5 +1,7 @@
 //! Numbers as people write them: either decimal mark, any minus sign, grouped thousands.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 
 /// How a column writes its numbers.
@@ -40,8 +42,12 @@ impl NumberStyle {
         if cell.chars().any(|letter| letter.is_numeric() && !is_digit_of_any_width(letter)) {
             return None;
         }
-        let text: String =
-            cell.trim().nfkc().map(|letter| if is_minus(letter) { '-' } else { letter }).collect();
+        let text: Cow<str> = match cell.trim() {
+            ascii if ascii.is_ascii() => ascii.into(),
+            other => {
+                other.nfkc().map(|letter| if is_minus(letter) { '-' } else { letter }).collect()
+            }
+        };
         let (sign, text) = text.split_at(usize::from(text.starts_with(['-', '+'])));
         let text = text.trim_start();
         let (mark, other) = if self.mark == b'.' { ('.', ',') } else { (',', '.') };
@@ -115,7 +121,9 @@ fn is_digit_of_any_width(letter: char) -> bool {
 /// Whether a cell is a number under either decimal mark.
 pub fn is_number(cell: &str) -> bool {
     let could_be = cell.chars().next_back().is_some_and(|last| last.is_numeric() || last == '.');
-    could_be && [NumberStyle::POINT, NumberStyle::COMMA].iter().any(|s| s.parse(cell).is_some())
+    could_be
+        && !cell.contains([':', '/'])
+        && [NumberStyle::POINT, NumberStyle::COMMA].iter().any(|s| s.parse(cell).is_some())
 }
 
 /// What some cells show of their decimal mark.
@@ -129,9 +137,14 @@ pub struct MarkEvidence {
 }
 
 impl MarkEvidence {
+    const DECISIVE: usize = 20;
+
     pub fn of<'a>(cells: impl IntoIterator<Item = &'a str>) -> Self {
         let mut evidence = Self::default();
         for cell in cells {
+            if evidence.points.abs_diff(evidence.commas) == Self::DECISIVE {
+                break;
+            }
             let Some(last_mark) = cell.bytes().rfind(|byte| b".,".contains(byte)) else { continue };
             let reads_with = |mark| {
                 let number = NumberStyle { mark, is_given: true }.parse_start(cell);

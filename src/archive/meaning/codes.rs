@@ -86,19 +86,20 @@ impl TypeCodes {
         let flag = VOCABULARY.flag_means_ground(&Header::new(&head.names[column.column]));
         let codes = flag.map_or(Self::Words, |means_ground| Self::Flag { means_ground });
         let cells = head.filled_cells(column.column);
-        let unknown = cells.clone().filter(|cell| codes.event(cell).is_none());
+        let mut counts = count_values(cells.clone());
+        let rows: u64 = counts.values().sum();
+        let unknown: u64 = counts
+            .iter()
+            .filter(|(cell, _)| codes.event(cell).is_none())
+            .map(|(_, rows)| rows)
+            .sum();
         // A few damaged cells are rejected one by one; a code of the network's own is a question.
-        if unknown.count() <= 1.max(cells.clone().count() / 100)
-            && head.share(column.column, |cell| codes.event(cell).is_some()) != Some(0.0)
-        {
+        if unknown == 0 || unknown < rows && unknown <= 1.max(rows / 100) {
             return Ok(codes);
         }
-        let mut values: Vec<_> =
-            cells.clone().filter(|cell| cell.chars().all(char::is_alphanumeric)).collect();
-        values.sort_unstable();
-        values.dedup();
+        counts.retain(|cell, _| cell.chars().all(char::is_alphanumeric));
         let flags: Vec<_> =
-            values.iter().map(|value| format!("--ground {}", excerpt(value, 30))).collect();
+            counts.keys().map(|value| format!("--ground {}", excerpt(value, 30))).collect();
         let choice =
             if flags.len() == 2 { flags.join(" or ") } else { "--ground VALUE,…".to_owned() };
         Err(Error::data(format!(
@@ -207,12 +208,16 @@ impl OrderCodes {
     }
 }
 
+fn count_values<'a>(cells: impl Iterator<Item = &'a str>) -> BTreeMap<&'a str, u64> {
+    let mut counts = BTreeMap::new();
+    cells.for_each(|cell| *counts.entry(cell).or_insert(0) += 1);
+    counts
+}
+
 /// The commonest values with their counts, for a message: `0 (812 rows), 1 (203 rows)`.
 pub fn census<'a>(cells: impl Iterator<Item = &'a str>) -> String {
     const SHOWN: usize = 5;
-    let mut counts = BTreeMap::new();
-    cells.for_each(|cell| *counts.entry(cell).or_insert(0) += 1);
-    let mut counts: Vec<_> = counts.into_iter().collect();
+    let mut counts: Vec<_> = count_values(cells).into_iter().collect();
     counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
     let shown = counts.iter().take(SHOWN);
     let shown: Vec<_> = shown

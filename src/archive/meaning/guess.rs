@@ -106,6 +106,7 @@ fn fit_with_values(
                 }
             }
         }
+        Role::Fraction => unless_not(&is_number),
         Role::Polarity | Role::Stroke | Role::Flash => by_header,
         Role::Current | Role::Field if by_header == Some(Fit::Name) => by_header,
         _ => unless_not(&|cell| {

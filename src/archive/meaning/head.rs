@@ -45,7 +45,7 @@ impl Head {
 
     /// The share of a column's filled cells that pass `test`, or `None` if it has none.
     pub fn share(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<f64> {
-        const ENOUGH: usize = 100;
+        const ENOUGH: usize = 40;
         let cells = self.filled_cells(column).take(ENOUGH);
         let (passed, all) = (cells.clone().filter(|cell| test(cell)).count(), cells.count());
         (all > 0).then(|| passed as f64 / all as f64)

@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use super::column::Role;
 use crate::text::{plain, squash};
 
+/// In bytes: `microseconds`.
+const LONGEST_UNIT: usize = 12;
+
 pub struct Heading {
     pub words: Vec<String>,
     /// What stands in brackets.
@@ -63,12 +66,16 @@ impl Heading {
             *end += word.len();
             Some(*end)
         }));
-        let found = whole.char_indices().find_map(|(at, _)| {
-            let (name, unit) = (&whole[..at], unit(&whole[at..])?);
-            let is_glued = || unit.symbol.len() > 1 && is_name(name);
-            let name = name.strip_suffix("in").filter(|name| is_name(name)).unwrap_or(name);
-            (word_starts.contains(&at) || is_glued()).then(|| (name.to_owned(), Some(unit.symbol)))
-        });
+        let found = whole
+            .char_indices()
+            .skip_while(|(at, _)| at + LONGEST_UNIT < whole.len())
+            .find_map(|(at, _)| {
+                let (name, unit) = (&whole[..at], unit(&whole[at..])?);
+                let is_glued = || unit.symbol.len() > 1 && is_name(name);
+                let name = name.strip_suffix("in").filter(|name| is_name(name)).unwrap_or(name);
+                (word_starts.contains(&at) || is_glued())
+                    .then(|| (name.to_owned(), Some(unit.symbol)))
+            });
         found.unwrap_or((whole, None))
     }
 }

@@ -172,7 +172,8 @@ fn first_rows(text: &[u8], separator: Separator) -> Result<Vec<Row<'_>>> {
             Head::check_width(places.len())?;
         }
         places.truncate(Head::MAX_COLUMNS + 1);
-        let has_data = places.iter().any(|place| is_datum(&cell_text(&record.text[place.clone()])));
+        let has_data =
+            places.iter().rev().any(|place| is_datum(&cell_text(&record.text[place.clone()])));
         if is_comment && rows.len() >= 2 * SNIFFED_ROWS {
             rows.pop_if(|row| row.is_comment);
         }
@@ -214,7 +215,11 @@ fn best_header(rows: &[Row], separator: Separator, options: &ReadOptions) -> Opt
     for (index, row) in rows.iter().enumerate() {
         // A header may name a column by a number, but not most of them.
         let numbers = || row.cells().iter().filter(|cell| is_datum(cell)).count();
-        if row.has_data && (index > 20 || 3 * numbers() >= row.places.len()) {
+        if row.has_data
+            && (index > 20
+                || best.as_ref().is_some_and(|best| best.merit.has_observable)
+                || 3 * numbers() >= row.places.len())
+        {
             continue;
         }
         let below: Vec<&Row> = rows[index + 1..].iter().filter(|row| !row.is_comment).collect();
