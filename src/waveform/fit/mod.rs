@@ -53,7 +53,7 @@ pub enum FitFunction {
 /// use fulmen::waveform::{FitFunction, Fitter, Shape};
 ///
 /// let wave: Shape = "heidler-subsequent".parse()?;
-/// let times: Vec<f64> = (0..2000).map(|k| f64::from(k) * 50e-9).collect();
+/// let times: Vec<f64> = (0..2000).map(|k| f64::from(k) * 100e-9).collect();
 /// let currents: Vec<f64> = times.iter().map(|&t| wave.current(t)).collect();
 /// let fit = Fitter::new(FitFunction::Heidler(1)).fit(&times, &currents)?;
 /// assert!(fit.rms_error < 1e-6 && fit.warnings.is_empty());
