@@ -7,8 +7,9 @@ use super::observed::{self, Observed};
 use super::settings::Settings;
 use super::speed_table::SpeedTable;
 use super::{deconvolved, moments, truncated};
+use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::stroke::ModelKind;
-use crate::summary::Group;
+use crate::summary::{Group, Sample};
 
 pub struct Case<'a> {
     pub settings: &'a Settings,
@@ -16,6 +17,7 @@ pub struct Case<'a> {
     pub group: &'a Group,
     pub model: ModelKind,
     pub speeds: &'a SpeedTable,
+    pub reported: Option<Sample>,
     /// At 100 km, in V/m.
     pub fields: Observed,
     pub field_law: Result<FieldLaw, NoAnswer>,
@@ -32,13 +34,30 @@ impl<'a> Case<'a> {
         speeds: &'a SpeedTable,
     ) -> Option<Self> {
         let calibration_speed = settings.calibration_speed.unwrap_or(speeds.factor.mean);
-        let fields = group.fields(calibration_speed)?;
+        let reported = group.reported_currents();
+        let fields = match &reported {
+            // Spares a second pass over the tally, which counts with thousands of groups.
+            Some(currents) if group.field_strokes() == 0 => {
+                currents.scaled(calibration_speed / far_field_constant(REFERENCE_DISTANCE))
+            }
+            _ => group.fields(calibration_speed)?,
+        };
         let field_law = match settings.detection_threshold {
             Some(threshold) => truncated::fit(&fields, threshold.field(calibration_speed)),
             None => FieldLaw::fit(&fields),
         };
         let fields = Observed::new(fields);
-        Some(Self { settings, draws, group, model, speeds, fields, field_law, calibration_speed })
+        Some(Self {
+            settings,
+            draws,
+            group,
+            model,
+            speeds,
+            reported,
+            fields,
+            field_law,
+            calibration_speed,
+        })
     }
 
     pub fn solve(&self, method: Method) -> Result<Answer, NoAnswer> {
@@ -49,13 +68,9 @@ impl<'a> Case<'a> {
     pub fn solve_with(&self, method: Method, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
         let (settings, fields) = (self.settings, self.fields.sample());
         match method {
-            Method::Reported => observed::reported(self.group),
-            Method::FixedSpeed => {
-                observed::fixed_speed(self.group, speeds, settings.calibration_speed)
-            }
-            Method::MeasuredSpeed => {
-                observed::measured_speed(self.group, self.model, self.calibration_speed)
-            }
+            Method::Reported => observed::reported(self),
+            Method::FixedSpeed => observed::fixed_speed(self),
+            Method::MeasuredSpeed => observed::measured_speed(self),
             Method::Moments => {
                 moments::infer(moments::of_fields(fields)?, speeds, settings.correlation)
             }

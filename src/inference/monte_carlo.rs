@@ -15,15 +15,22 @@ use super::distribution::{Cells, Distribution};
 use super::figures::Figure;
 use super::lognormal::JointLaw;
 use super::method::Answer;
-use super::speed_table::SpeedTable;
+use super::speed_table::{SpeedTable, TablePlace};
 
 const BLOCK: u64 = 1 << 17;
-/// Blocks that are drawn once and kept for every group: a million draws, in 8 MiB.
+/// Blocks that are drawn once and kept for every group: a million draws, in 12 MiB.
 const KEPT_BLOCKS: usize = 8;
 
 /// The histogram spans this many σ either way, so a cell is 0.004 σ wide.
 const REACH: f64 = 8.0;
 const CELLS: usize = 4096;
+
+/// A speed, and the normal score of the part of the field that does not depend on it.
+#[derive(Clone, Copy)]
+struct Draw {
+    speed: TablePlace,
+    other_score: f32,
+}
 
 /// Pairs of independent normal scores. Each block is one ChaCha8 stream of the seed.
 ///
@@ -32,7 +39,7 @@ const CELLS: usize = 4096;
 pub struct Draws {
     seed: u64,
     count: u64,
-    kept: [OnceLock<Vec<[f32; 2]>>; KEPT_BLOCKS],
+    kept: [OnceLock<Vec<Draw>>; KEPT_BLOCKS],
 }
 
 impl Draws {
@@ -40,12 +47,16 @@ impl Draws {
         Self { seed, count, kept: Default::default() }
     }
 
-    fn block(&self, index: u64) -> Cow<'_, [[f32; 2]]> {
+    fn block(&self, index: u64) -> Cow<'_, [Draw]> {
         let draw = || {
             let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
             rng.set_stream(index);
             let pairs = 0..BLOCK.min(self.count - index * BLOCK);
-            pairs.map(|_| [rng.sample(StandardNormal), rng.sample(StandardNormal)]).collect()
+            let pair = |_| Draw {
+                speed: TablePlace::of(rng.sample(StandardNormal)),
+                other_score: rng.sample(StandardNormal),
+            };
+            pairs.map(pair).collect()
         };
         match self.kept.get(index as usize) {
             Some(kept) => Cow::Borrowed(kept.get_or_init(draw)),
@@ -55,22 +66,21 @@ impl Draws {
 }
 
 pub fn infer(law: &JointLaw, speeds: &SpeedTable, draws: &Draws) -> Answer {
-    let width = (2.0 * REACH * law.ln_current.sd / CELLS as f64).max(1e-12);
+    let width = (2.0 * REACH * law.ln_current.sd / CELLS as f64).max(1e-9);
     let start = law.ln_current.mean - 0.5 * CELLS as f64 * width;
     let offset = law.centre - law.with_factor * speeds.ln_factor.mean;
-    let per_width = width.recip();
+    // The speed's part in ln I, counted in cells, is worked out once for each node of the table.
+    let by_speed = speeds.tabulate(|score, ln_factor| {
+        let ln_field = offset + law.with_score * score + law.with_factor * ln_factor;
+        (ln_field - ln_factor - start) / width
+    });
+    let by_other_score = (law.residual / width) as f32;
     let count_block = |index: u64| {
         let mut counts = vec![0u32; CELLS];
-        for pair in draws.block(index).iter() {
-            let [speed_score, other_score] = pair.map(f64::from);
-            let ln_factor = speeds.ln_factor_at(speed_score);
-            let ln_field = offset
-                + law.with_score * speed_score
-                + law.with_factor * ln_factor
-                + law.residual * other_score;
-            let ln_current = ln_field - ln_factor;
-            counts[(((ln_current - start) * per_width) as i32).clamp(0, CELLS as i32 - 1)
-                as usize] += 1;
+        for draw in draws.block(index).iter() {
+            let [at_node, step] = by_speed[usize::from(draw.speed.node)];
+            let cell = at_node + step * draw.speed.beyond + by_other_score * draw.other_score;
+            counts[usize::from(cell as u16).min(CELLS - 1)] += 1;
         }
         counts
     };

@@ -33,8 +33,10 @@ pub fn root(low: f64, high: f64, function: impl FnMut(f64) -> f64) -> Option<f64
 #[inline]
 pub fn interpolate(table: &[f64], position: f64) -> f64 {
     let position = position.clamp(0.0, (table.len() - 1) as f64);
-    let index = (position as usize).min(table.len() - 2);
-    table[index] + (position - index as f64) * (table[index + 1] - table[index])
+    // The detour through 32 bits makes both conversions single instructions.
+    let whole = (position as i32).min(table.len() as i32 - 2);
+    let index = whole as usize;
+    table[index] + (position - f64::from(whole)) * (table[index + 1] - table[index])
 }
 
 /// The mean and standard deviation of values with weights that sum to one.

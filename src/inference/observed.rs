@@ -1,44 +1,37 @@
 //! The methods that invert stroke by stroke: `reported`, `fixed-speed` and `measured-speed`.
 
+use super::case::Case;
 use super::distribution::Distribution;
 use super::figures::Figure;
 use super::method::{Answer, NoAnswer};
-use super::speed_table::SpeedTable;
 use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::stroke::ModelKind;
-use crate::summary::{Bin, Group, Sample};
+use crate::summary::{Bin, Sample};
 
-pub fn reported(group: &Group) -> Result<Answer, NoAnswer> {
-    group.reported_currents().map(answer).ok_or(NoAnswer::NoCurrents)
+pub fn reported(case: &Case) -> Result<Answer, NoAnswer> {
+    case.reported.clone().map(answer).ok_or(NoAnswer::NoCurrents)
 }
 
 /// `I = K(r) E / g(v̄)` for every stroke (Rachidi et al. 2004, eq. 2).
 ///
 /// A network that is right on average does just this, so its currents come back unchanged.
-pub fn fixed_speed(
-    group: &Group,
-    speeds: &SpeedTable,
-    calibration_speed: Option<f64>,
-) -> Result<Answer, NoAnswer> {
-    let factor = speeds.factor_at_mean_speed;
-    let currents = match calibration_speed {
-        None if group.field_strokes() == 0 => group.reported_currents(),
-        _ => group
-            .fields(calibration_speed.unwrap_or(factor))
-            .map(|fields| fields.scaled(far_field_constant(REFERENCE_DISTANCE) / factor)),
-    };
-    currents.map(answer).ok_or(NoAnswer::NoCurrents)
+pub fn fixed_speed(case: &Case) -> Result<Answer, NoAnswer> {
+    let factor = case.speeds.factor_at_mean_speed;
+    match case.settings.calibration_speed {
+        None if case.group.field_strokes() == 0 => reported(case),
+        calibration_speed => {
+            let fields = case.group.fields(calibration_speed.unwrap_or(factor));
+            let to_current = far_field_constant(REFERENCE_DISTANCE) / factor;
+            Ok(answer(fields.ok_or(NoAnswer::NoCurrents)?.scaled(to_current)))
+        }
+    }
 }
 
-pub fn measured_speed(
-    group: &Group,
-    model: ModelKind,
-    calibration_speed: f64,
-) -> Result<Answer, NoAnswer> {
-    if model != ModelKind::Tl {
+pub fn measured_speed(case: &Case) -> Result<Answer, NoAnswer> {
+    if case.model != ModelKind::Tl {
         return Err(NoAnswer::OnlyTransmissionLine);
     }
-    group.measured_speed_currents(calibration_speed).map(answer).ok_or(NoAnswer::NoSpeeds)
+    case.group.measured_speed_currents(case.calibration_speed).map(answer).ok_or(NoAnswer::NoSpeeds)
 }
 
 fn answer(currents: Sample) -> Answer {

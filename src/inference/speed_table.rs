@@ -44,6 +44,22 @@ impl Spread {
     }
 }
 
+/// A score as the node below it and the share of the way to the next.
+#[derive(Clone, Copy)]
+pub struct TablePlace {
+    pub node: u8,
+    pub beyond: f32,
+}
+
+impl TablePlace {
+    #[inline]
+    pub fn of(score: f32) -> Self {
+        let position = (score + REACH as f32) * NODES_PER_UNIT as f32;
+        let node = position as u8;
+        Self { node, beyond: position - f32::from(node) }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct SpeedTable {
     speeds: Vec<f64>,
@@ -113,9 +129,14 @@ impl SpeedTable {
         interpolate(&self.speeds, (score + REACH) * NODES_PER_UNIT)
     }
 
-    #[inline]
     pub fn ln_factor_at(&self, score: f64) -> f64 {
         interpolate(&self.ln_factors, (score + REACH) * NODES_PER_UNIT)
+    }
+
+    /// A function of the score and `ln g(v)` for each [`TablePlace::node`], with its step to the next.
+    pub fn tabulate(&self, function: impl Fn(f64, f64) -> f64) -> [[f32; 2]; NODES - 1] {
+        let at = |node: usize| function(SCORES[node].0, self.ln_factors[node]);
+        std::array::from_fn(|node| [at(node) as f32, (at(node + 1) - at(node)) as f32])
     }
 
     /// `ln g(v)` less its mean, with its weight, at every node.
