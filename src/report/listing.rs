@@ -203,7 +203,10 @@ pub(super) fn errors(groups: &[GroupReport]) -> Option<Listing> {
         let mut title = group.title();
         for figure in Figure::HEADLINE {
             let Some(value) = currents.figures.get(figure) else { continue };
-            let relative = |margin: f64| format!("{:.1}", 100.0 * margin / value);
+            let relative = |margin: f64| match 100.0 * margin / value {
+                percent @ ..100.0 => format!("{percent:.1}"),
+                percent => wording::number(percent),
+            };
             let alone = intervals
                 .margins
                 .iter()
