@@ -181,7 +181,7 @@ impl InferenceArgs {
 
     /// The files that the settings are read from.
     pub fn input_files(&self) -> Vec<PathBuf> {
-        self.speed.file().map(Path::to_owned).into_iter().collect()
+        self.speed.file().into_iter().chain(self.model.shape_file()).map(Path::to_owned).collect()
     }
 }
 

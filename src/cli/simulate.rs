@@ -143,7 +143,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let format = TableFormat::of(&args.output)?;
     let scenario = args.scenario()?;
-    check_targets(&[&args.output], args.speed.file().as_slice())?;
+    let inputs = Vec::from_iter(args.speed.file().into_iter().chain(args.model.shape_file()));
+    check_targets(&[&args.output], &inputs)?;
     let mut simulation = Simulation::new(&scenario)?;
     cut_warning(&scenario.physics.speed).into_iter().for_each(console::warn);
 

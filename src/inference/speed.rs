@@ -117,7 +117,7 @@ impl SpeedDistribution {
 
     fn scattered(law: Law, mean: f64, sd: f64) -> Result<Self> {
         check_speed("mean speed", mean)?;
-        if !(sd >= 0.0 && sd <= SPEED_OF_LIGHT) {
+        if !(0.0..=SPEED_OF_LIGHT).contains(&sd) {
             return Err(Error::usage(format!(
                 "expected the speed's standard deviation to be from 0 to c, found {sd:e} m/s"
             )));
