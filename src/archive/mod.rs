@@ -30,6 +30,7 @@ pub use frame::StrokeFrame;
 pub use inputs::{Input, Inputs, Stamp};
 pub use inspection::inspect;
 pub use meaning::{Order, Polarity, ReadOptions, Role};
-pub use parse::{Normalisation, is_on_earth};
+pub use geodesy::is_on_earth;
+pub use parse::Normalisation;
 pub use reader::{Reader, Sink, Task};
 pub use rejects::{RejectSpool, RejectsFile};

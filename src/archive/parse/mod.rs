@@ -3,11 +3,12 @@
 mod findings;
 mod numbers;
 mod plan;
+mod planner;
 mod rows;
 mod times;
 
 pub use findings::Findings;
-pub use plan::{Needs, Plan, is_on_earth};
+pub use plan::{Needs, Plan};
 pub use rows::Strokes;
 
 use clap::Args;

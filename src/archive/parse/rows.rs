@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::findings::{CurrentCensus, Findings};
 use super::numbers::{NumberReader, is_missing};
-use super::plan::{IMPOSSIBLE_COORDINATES, Input, Plan, Strictness, is_on_earth};
+use super::plan::{IMPOSSIBLE_COORDINATES, Input, Plan, Strictness};
 use crate::archive::accounting::Reject;
-use crate::archive::geodesy::distance_between;
+use crate::archive::geodesy::{distance_between, is_on_earth};
 use crate::archive::meaning::{Event, Order, Polarity, Role};
 use crate::archive::table::{Block, NULL_INTEGER, hash_record};
 

@@ -3,7 +3,8 @@
 use jiff::tz::TimeZone;
 
 use super::numbers::NumberReader;
-use super::plan::{Input, Planner};
+use super::plan::Input;
+use super::planner::Planner;
 use crate::archive::meaning::{Assigned, Origin, Role, Scale, VOCABULARY, Zone, parse_zone};
 use crate::archive::table::{Cells, NULL_INTEGER, TimeKind};
 use crate::error::{Error, Result};

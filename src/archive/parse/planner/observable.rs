@@ -1,0 +1,96 @@
+//! Plans the reading of the current, the field with its distance, and the speed.
+
+use super::Planner;
+use crate::archive::meaning::{Assigned, Origin, Role};
+use crate::archive::parse::plan::Strictness;
+use crate::constants::REFERENCE_DISTANCE;
+use crate::error::{Error, Result};
+use crate::text::squash;
+use crate::units::Length;
+
+impl Planner<'_, '_> {
+    pub(super) fn observable(&mut self) -> Result<()> {
+        let (current, field) = (self.roles.get(Role::Current)?, self.roles.get(Role::Field)?);
+        if current.is_none() && field.is_none() {
+            return Err(Error::data("there is no column of peak current or field")
+                .detail(self.head().outline())
+                .detail("times and places alone say nothing about currents")
+                .hint(
+                    "if there is one, name it: --column current=NAME:kA or --column field=NAME:V/m",
+                ));
+        }
+        if let Some(current) = current {
+            let strictness =
+                if field.is_some() { Strictness::MayBeEmpty } else { Strictness::Required };
+            self.read_numbers(current, strictness)?;
+            let name = squash(&current.label);
+            let is_telling =
+                ["curr", "corr", "cour", "str", "peak", "电流"].iter().any(|w| name.contains(w));
+            if current.origin == Origin::Detected
+                && current.unit.is_none()
+                && (!is_telling || name.contains("strength"))
+            {
+                let (label, flag) = (&current.label, current.flag("kA"));
+                self.warn(format!(
+                    "column {label:?} is taken as the peak current in kA; {flag} confirms it"
+                ));
+            }
+            self.plan.current = Some(current.clone());
+        }
+        if let Some(field) = field {
+            self.field(field)?;
+        }
+        self.speed()
+    }
+
+    fn field(&mut self, field: &Assigned) -> Result<()> {
+        let strictness =
+            if self.plan.is_sparse { Strictness::MayBeEmpty } else { Strictness::Required };
+        self.read_numbers(field, strictness)?;
+        let name = squash(&self.head().header(field.column));
+        let has = |role| self.roles.get(role).map(|column| column.is_some());
+        let distance = self.roles.get(Role::Distance)?;
+        let is_distance_given = distance.is_some_and(|column| column.origin != Origin::Detected);
+        let says_normalised = !is_distance_given && (name.contains("norm") || name.contains("100"));
+        if says_normalised && (name.contains("100km") || name.contains("e100")) {
+            self.plan.fixed_distance = Some(REFERENCE_DISTANCE);
+        } else if let Some(distance) = distance.filter(|_| !says_normalised) {
+            self.read_numbers(distance, strictness)?;
+        } else if let Some(Length(distance)) = self.options.distance {
+            self.plan.fixed_distance = Some(distance);
+        } else if !says_normalised && has(Role::SensorLatitude)? {
+            for role in
+                [Role::SensorLatitude, Role::SensorLongitude, Role::Latitude, Role::Longitude]
+            {
+                self.require_numbers(role, "the distance to the sensor", strictness)?;
+            }
+        } else {
+            return Err(Error::data(format!(
+                "cannot tell at what distance the field {:?} holds",
+                field.label
+            ))
+            .detail(self.head().outline())
+            .hint("pass --column distance=NAME:km, --distance 100km, or --column field=none"));
+        }
+        if let Some(stroke) = self.roles.get(Role::Stroke)? {
+            let columns = self.roles.get(Role::Flash)?.into_iter().chain([stroke]);
+            self.plan.stroke_ids = columns.map(|column| self.input(column)).collect();
+        }
+        Ok(())
+    }
+
+    fn speed(&mut self) -> Result<()> {
+        let Some(speed) = self.roles.get(Role::Speed)? else { return Ok(()) };
+        let is_plausible = self.number_reader(speed).is_ok_and(|reader| {
+            let is_in_range =
+                |cell: &str| reader.parse(cell).is_some_and(|v| reader.range().contains(&v));
+            self.head().share(speed.column, is_in_range).is_none_or(|share| share >= 0.5)
+        });
+        if is_plausible || speed.origin != Origin::Detected {
+            return self.read_numbers(speed, Strictness::MayBeEmpty);
+        }
+        let (label, flag) = (&speed.label, speed.flag("1e8m/s"));
+        self.warn(format!("column {label:?} holds no return-stroke speeds in a known unit and is left out; {flag} would give it one"));
+        Ok(())
+    }
+}
