@@ -18,6 +18,11 @@
 //! [`waveform`] has the channel-base currents, and [`stroke`] the return-stroke models. Arguments
 //! and results are in SI units, unless a name says otherwise.
 
+/// Runs the README's example with the tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 mod archive;
 #[doc(hidden)]
 pub mod cli;

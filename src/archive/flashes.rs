@@ -7,7 +7,7 @@ use super::geodesy::distance_between;
 use super::meaning::{Order, Role};
 use super::parse::Findings;
 use crate::error::{Error, Result};
-use crate::text::time::{MINUTE, SECOND};
+use crate::text::time::{MINUTE, SECOND, calendar};
 
 const FLASH_RADIUS: f64 = 10e3;
 const FLASH_DURATION: i64 = SECOND;
@@ -16,6 +16,9 @@ const LONGEST_PAUSE: i64 = SECOND / 2;
 /// Open flashes are kept in bands of latitude, each wider than [`FLASH_RADIUS`].
 const BANDS_PER_DEGREE: f64 = 10.0;
 const BANDS: usize = 1_801;
+
+/// The whole Earth has some fifty flashes a second, so this many in one band mean wrong times.
+const MAX_OPEN_FLASHES: usize = 1_000;
 
 struct Flash {
     place: (f64, f64),
@@ -39,7 +42,7 @@ pub fn find_order(frame: &mut StrokeFrame, findings: &mut Findings) -> Result<()
     }
     let [latitudes, longitudes] =
         [Role::Latitude, Role::Longitude].map(|role| frame.numbers(role).unwrap_or_default());
-    let mut orders = orders(times, latitudes, longitudes);
+    let mut orders = orders(times, latitudes, longitudes)?;
     for (found, &stated) in orders.iter_mut().zip(frame.orders().unwrap_or_default()) {
         if stated != Order::Unknown as u32 {
             *found = stated;
@@ -49,7 +52,7 @@ pub fn find_order(frame: &mut StrokeFrame, findings: &mut Findings) -> Result<()
 }
 
 /// In time order, each stroke joins the open flash whose first stroke is nearest, or opens one.
-fn orders(times: &[i64], latitudes: &[f64], longitudes: &[f64]) -> Vec<u32> {
+fn orders(times: &[i64], latitudes: &[f64], longitudes: &[f64]) -> Result<Vec<u32>> {
     let mut by_time: Vec<u32> = (0..times.len() as u32).collect();
     by_time.sort_by_key(|&stroke| times[stroke as usize]);
     let mut bands: Vec<VecDeque<Flash>> = (0..BANDS).map(|_| VecDeque::new()).collect();
@@ -74,10 +77,17 @@ fn orders(times: &[i64], latitudes: &[f64], longitudes: &[f64]) -> Vec<u32> {
                 flash.latest = time;
                 orders[stroke] = Order::Subsequent as u32;
             }
+            None if bands[band].len() == MAX_OPEN_FLASHES => {
+                return Err(Error::data(format!(
+                    "over {MAX_OPEN_FLASHES} flashes at one latitude start within a second of {}",
+                    calendar(time)
+                ))
+                .hint("check the time column with `fulmen inspect`, or leave order out of --by"));
+            }
             None => bands[band].push_back(Flash { place, start: time, latest: time }),
         }
     }
-    orders
+    Ok(orders)
 }
 
 #[cfg(test)]
@@ -88,7 +98,7 @@ mod tests {
     fn letters(strokes: &[(i64, f64)]) -> String {
         let times: Vec<_> = strokes.iter().map(|stroke| stroke.0 * 1_000_000).collect();
         let latitudes: Vec<_> = strokes.iter().map(|stroke| 45.0 + stroke.1 / 111.195).collect();
-        let orders = orders(&times, &latitudes, &vec![9.0; strokes.len()]);
+        let orders = orders(&times, &latitudes, &vec![9.0; strokes.len()]).unwrap();
         orders.iter().map(|&order| ['F', 's'][order as usize]).collect()
     }
 

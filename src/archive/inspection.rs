@@ -53,7 +53,7 @@ pub fn inspect(reader: &Reader, input: &Input, rows: usize, text: &mut String) -
     Opener { options: &reader.options, may_spawn: false, progress: &|_| {}, visit }.open(input)?;
     let _ = match tables {
         0 => writeln!(text, "{}\n  holds no rows\n", input.name),
-        ..=SHOWN_TABLES => Ok(()),
+        1..=SHOWN_TABLES => Ok(()),
         _ => writeln!(text, "and {}\n", counted((tables - SHOWN_TABLES) as u64, "more table")),
     };
     Ok(())

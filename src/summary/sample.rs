@@ -1,8 +1,5 @@
 //! What a summary knows of one quantity: its moments, extremes and histogram.
 
-/// A share threshold this close to an edge is on it, whatever a scaling did to the last bits.
-const SAME_VALUE: f64 = 1e-12;
-
 /// `count` values strictly between `lower` and `upper`, or exactly there when the two are equal.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bin {
@@ -123,24 +120,6 @@ impl Sample {
         });
         bin.filter(|_| rank + 1 < self.count)
             .map_or(self.max, |bin| bin.middle().clamp(self.min, self.max))
-    }
-
-    /// The share strictly above `threshold`: exact at an edge, interpolated inside a bin.
-    pub fn share_above(&self, threshold: f64) -> f64 {
-        let (just_below, just_above) =
-            (threshold * (1.0 - SAME_VALUE), threshold * (1.0 + SAME_VALUE));
-        let above = |bin: &Bin| {
-            let (lower, upper) = (bin.lower.max(self.min), bin.upper.min(self.max));
-            let part = if upper <= just_above {
-                0.0
-            } else if lower >= just_below {
-                1.0
-            } else {
-                (upper - threshold) / (upper - lower)
-            };
-            part * bin.count as f64
-        };
-        self.bins.iter().map(above).sum::<f64>() / self.count as f64
     }
 
     /// Every value times a positive `factor`.

@@ -184,7 +184,7 @@ impl TimeReader {
         for (input, reader) in &self.numbered {
             let value = reader.at(columns[input.slot], row);
             let whole = (value as i64 as f64 == value).then_some(value as i64);
-            let fraction = (0.0..61.0).contains(&value).then(|| (value * 1e9 + 0.5) as i64);
+            let fraction = (0.0..61.0).contains(&value).then_some((value * 1e9 + 0.5) as i64);
             let mut apply = || {
                 match reader.role {
                     Role::Year => year = whole.filter(|year| (1900..2200).contains(year))?,

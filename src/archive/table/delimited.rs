@@ -48,7 +48,7 @@ impl<'a> Delimited<'a> {
         names.resize(shape.named, String::new());
         names.extend(shape.tokens.iter().map(|(name, _)| name.clone()));
         let mut rows = Vec::new();
-        shape.for_each_row(&top[shape.body.0..], &mut |cell| {
+        shape.for_each_row(&top[shape.body.0..], |cell| {
             rows.push((0..names.len()).map(cell).collect());
             rows.len() == Head::SAMPLE_ROWS
         });
@@ -170,7 +170,7 @@ impl Shape {
     }
 
     /// Calls `visit` with a way to each row's cells, until it returns true.
-    fn for_each_row(&self, text: &[u8], visit: &mut dyn FnMut(&dyn Fn(usize) -> String) -> bool) {
+    fn for_each_row(&self, text: &[u8], mut visit: impl FnMut(&dyn Fn(usize) -> String) -> bool) {
         let mut places = Vec::new();
         for record in Records::new(text, self.separator) {
             if matches!(self.judge(&record, &mut places), Verdict::Row) {
@@ -245,7 +245,7 @@ impl Table for Delimited<'_> {
         let chunks = self.chunks.get_mut().unwrap_or_else(PoisonError::into_inner);
         let (text, is_all) = chunks.look_ahead(SEARCH_BYTES)?;
         let text = &text[..if is_all { text.len() } else { whole_lines(text) }];
-        self.shape.for_each_row(text, &mut |cell| settles(&cell(column)));
+        self.shape.for_each_row(text, |cell| settles(&cell(column)));
         Ok(())
     }
 

@@ -172,6 +172,7 @@ fn first_rows(text: &[u8], separator: Separator) -> Result<Vec<Row<'_>>> {
             Head::check_width(places.len())?;
         }
         places.truncate(Head::MAX_COLUMNS + 1);
+        places.shrink_to_fit();
         let has_data =
             places.iter().rev().any(|place| is_datum(&cell_text(&record.text[place.clone()])));
         if is_comment && rows.len() >= 2 * SNIFFED_ROWS {

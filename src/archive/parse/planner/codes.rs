@@ -1,7 +1,9 @@
 //! Plans the reading of the columns of codes: type, polarity and order.
 
 use super::Planner;
-use crate::archive::meaning::{Assigned, OrderCodes, Origin, Polarity, PolarityCodes, Role, TypeCodes, census, column_flag};
+use crate::archive::meaning::{
+    Assigned, OrderCodes, Origin, Polarity, PolarityCodes, Role, TypeCodes, census, column_flag,
+};
 use crate::error::{Error, Result};
 
 impl Planner<'_, '_> {
