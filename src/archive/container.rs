@@ -128,11 +128,7 @@ impl Opener<'_> {
         let file = Watched(open_file(path)?, |bytes: &[u8]| progress(bytes.len() as u64));
         let mut zip = ZipArchive::new(file).map_err(damaged)?;
         if xlsx::is_workbook(&zip) {
-            return self.open_sheets(
-                xlsx::sheets(zip, self.options.sheet.as_deref())?,
-                part,
-                passed_over,
-            );
+            return self.open_sheets(xlsx::sheets(zip, &self.options.sheet)?, part, passed_over);
         }
         if part.packing.iter().filter(|&&packing| packing == "zip").count() == MAX_ZIP_DEPTH {
             return Err(Error::data(format!(
@@ -183,18 +179,25 @@ impl Opener<'_> {
                 roles.iter().any(|(role, _)| matches!(role, Role::Current | Role::Field))
             })
         };
-        let with_strokes: Vec<_> =
-            tables.iter().filter(|(_, table)| has_strokes(table)).map(|t| t.0).collect();
-        if with_strokes.len() > 1 {
+        let chosen = tables.iter().position(|(_, table)| has_strokes(table)).unwrap_or(0);
+        let is_rival = |(_, table): &&(&str, Delimited)| {
+            let (head, other) = (table.head(), tables[chosen].1.head());
+            let is_sequel =
+                head.names.len() == other.names.len() && head.names.iter().all(String::is_empty);
+            has_strokes(table)
+                || is_sequel
+                || head.rows.len() > other.rows.len() && head.names.len() > 2
+        };
+        let rivals: Vec<_> = tables.iter().filter(is_rival).map(|table| table.0).collect();
+        if rivals.len() > 1 && self.options.sheet.is_empty() {
             return Err(Error::data(format!(
-                "several sheets hold strokes: {}",
-                with_strokes.join(", ")
+                "several sheets may hold strokes: {}",
+                rivals.join(", ")
             ))
-            .hint("choose one with --sheet NAME"));
+            .hint("name each one to read with --sheet NAME"));
         }
-        let chosen = with_strokes.first().copied().or(tables.first().map(|table| table.0));
-        for (name, table) in tables {
-            if Some(name) == chosen {
+        for (index, (name, table)) in tables.into_iter().enumerate() {
+            if index == chosen || !self.options.sheet.is_empty() {
                 let mut table = table.described_as(Vec::new());
                 (self.visit)(&part.inner(name, "xlsx"), &mut table)
                     .map_err(|error| error.within(name))?;

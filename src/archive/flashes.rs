@@ -29,20 +29,20 @@ struct Flash {
 /// Gives an order to each stroke that the file left without one.
 pub fn find_order(frame: &mut StrokeFrame, findings: &mut Findings) -> Result<()> {
     let times = frame.times().unwrap_or_default();
-    let are_whole = |step: i64| times.len() > 10 && times.iter().all(|time| time % step == 0);
-    if are_whole(MINUTE) {
+    let are_whole = |step: i64| times.iter().all(|time| time % step == 0);
+    let [latitudes, longitudes] =
+        [Role::Latitude, Role::Longitude].map(|role| frame.numbers(role).unwrap_or_default());
+    let mut orders = orders(times, latitudes, longitudes)?;
+    if are_whole(MINUTE) && orders.contains(&(Order::Subsequent as u32)) {
         return Err(Error::data("the times are whole minutes, too coarse to find flashes by")
             .hint("name a finer time with --column time=NAME, or leave order out of --by"));
     }
-    if are_whole(SECOND) {
+    if are_whole(SECOND) && times.len() > 1 {
         findings.warn(
             "the times are whole seconds, so some subsequent strokes count as first",
             times.len() as u64,
         );
     }
-    let [latitudes, longitudes] =
-        [Role::Latitude, Role::Longitude].map(|role| frame.numbers(role).unwrap_or_default());
-    let mut orders = orders(times, latitudes, longitudes)?;
     for (found, &stated) in orders.iter_mut().zip(frame.orders().unwrap_or_default()) {
         if stated != Order::Unknown as u32 {
             *found = stated;
@@ -67,6 +67,7 @@ fn orders(times: &[i64], latitudes: &[f64], longitudes: &[f64]) -> Result<Vec<u3
                 .is_some()
             {}
         }
+        let is_full = near.iter().any(|flashes| flashes.len() == MAX_OPEN_FLASHES);
         let nearest = (near.iter_mut().flatten())
             .filter(|flash| time - flash.latest <= LONGEST_PAUSE)
             .map(|flash| (distance_between(flash.place, place), flash))
@@ -77,7 +78,7 @@ fn orders(times: &[i64], latitudes: &[f64], longitudes: &[f64]) -> Result<Vec<u3
                 flash.latest = time;
                 orders[stroke] = Order::Subsequent as u32;
             }
-            None if bands[band].len() == MAX_OPEN_FLASHES => {
+            None if is_full => {
                 return Err(Error::data(format!(
                     "over {MAX_OPEN_FLASHES} flashes at one latitude start within a second of {}",
                     calendar(time)

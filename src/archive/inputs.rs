@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
 use super::binary::ParquetTable;
+use super::meaning::{Role, VOCABULARY};
 use crate::error::{Error, Result};
 use crate::output::resolve;
 use crate::text::some_of;
@@ -37,6 +38,13 @@ impl Input {
 
     pub fn size(&self) -> u64 {
         self.file.as_ref().map_or(0, |file| file.1)
+    }
+
+    /// A folder on the way such as `type=IC`, which holds a column that the file itself lacks.
+    pub(super) fn type_partition(&self) -> Option<&str> {
+        let is_type = |(key, _)| VOCABULARY.names_plainly(Role::Type, key);
+        let mut folders = self.path.as_ref()?.parent()?.iter().filter_map(|folder| folder.to_str());
+        folders.find(|folder| folder.split_once('=').is_some_and(is_type))
     }
 
     pub fn location(&self) -> Option<&Path> {

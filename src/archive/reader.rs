@@ -10,7 +10,7 @@ use super::filter::{Filters, keep};
 use super::frame::StrokeFrame;
 use super::inputs::Input;
 use super::meaning::{Polarity, ReadOptions, Role, Roles};
-use super::parse::{Findings, Needs, Normalisation, Plan};
+use super::parse::{Findings, NO_TYPE_COLUMN, Needs, Normalisation, Plan};
 use super::rejects::RejectSpool;
 use super::table::{Scratch, Table};
 use super::{flashes, pipeline, sensors};
@@ -91,9 +91,20 @@ impl Reader {
             self.read_table(table, part, sink, &mut task, &mut source)
         };
         let content = Opener { options: &self.options, may_spawn, progress, visit }.open(input)?;
+        let is_untyped = source.warnings.contains_key(NO_TYPE_COLUMN);
+        if let Some(folder) = input.type_partition().filter(|_| is_untyped) {
+            return Err(Error::data(format!(
+                "{}: its type is only in the folder name {folder}",
+                input.name
+            ))
+            .hint("pass only the folders of ground strokes, with --column type=none"));
+        }
         if !content.passed_over.is_empty() {
             source.warnings.insert(
-                format!("passed over, as holding no strokes: {}", content.passed_over.join(", ")),
+                format!(
+                    "passed over, as having no strokes that can be read: {}",
+                    content.passed_over.join(", ")
+                ),
                 0,
             );
         }

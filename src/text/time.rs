@@ -254,10 +254,11 @@ impl<'a> Reader<'a> {
 
     fn is_at_clock(&self) -> bool {
         matches!(self.0, [_, b':', ..] | [_, _, b':', ..])
+            || matches!(Reader(self.0).number(), Some((_, 6)))
     }
 
     fn date(&mut self, order: Option<DateOrder>) -> Option<i64> {
-        if let Some((_, 8 | 12 | 14)) = Reader(self.0).number() {
+        if let Some((_, 8 | 12 | 14 | 17)) = Reader(self.0).number() {
             let (compact, _) = Reader(&self.0[..8]).number()?;
             self.0 = &self.0[8..];
             return date(compact / 10_000, compact / 100 % 100, compact % 100);
@@ -294,6 +295,13 @@ impl<'a> Reader<'a> {
 
     fn clock(&mut self) -> Option<i64> {
         let (hour, minute, second) = match self.number()? {
+            (compact, 9) => {
+                return clock(
+                    compact / 10_000_000,
+                    compact / 100_000 % 100,
+                    compact % 100_000 * 1_000_000,
+                );
+            }
             (compact, 6) => (compact / 10_000, compact / 100 % 100, Some(compact % 100)),
             (compact, 4) => (compact / 100, compact % 100, None),
             (hour, 1 | 2) if self.eat(":") => {
@@ -356,6 +364,7 @@ mod tests {
             "2021-06-15T04:18:05+05:30",
             "2021-06-14 18:48:05 -0400",
             "20210614224805",
+            "20210614224805000",
             "20210614T224805Z",
             "14-Jun-2021 22:48:05",
             "Mon, 14 Jun 2021 22:48:05 GMT",

@@ -27,19 +27,19 @@ pub fn is_workbook<R: Read + Seek>(zip: &ZipArchive<R>) -> bool {
     zip.index_for_name("xl/workbook.xml").is_some()
 }
 
-/// All sheets, or `only` the one of this name.
-pub fn sheets<R: Read + Seek>(mut zip: ZipArchive<R>, only: Option<&str>) -> Result<Vec<Sheet>> {
+/// The `named` sheets, or all if none is named.
+pub fn sheets<R: Read + Seek>(mut zip: ZipArchive<R>, named: &[String]) -> Result<Vec<Sheet>> {
     check_sizes(&mut zip)?;
     guarded("workbook", || {
         let mut workbook = Xlsx::new(io::BufReader::new(zip.into_inner())).map_err(damaged)?;
         let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
         let all = workbook.sheets_metadata().iter().filter(is_worksheet);
         let mut names: Vec<String> = all.map(|sheet| sheet.name.clone()).collect();
-        if let Some(only) = only {
-            let missing = Error::data(format!("there is no sheet {only:?}"))
-                .detail(format!("found the sheets: {}", names.join(", ")));
-            names = vec![names.into_iter().find(|name| name == only).ok_or(missing)?];
+        if let Some(missing) = named.iter().find(|name| !names.contains(name)) {
+            return Err(Error::data(format!("there is no sheet {missing:?}"))
+                .detail(format!("found the sheets: {}", names.join(", "))));
         }
+        names.retain(|name| named.is_empty() || named.contains(name));
         let mut room = TEXT_LIMIT_MIB << 20;
         let mut read = |name: String| {
             let text = sheet_text(&mut workbook, &name, room)?;

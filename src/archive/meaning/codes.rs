@@ -67,7 +67,8 @@ fn key(cell: &str) -> String {
 /// As [`key`], for a value that a user gave: there `+` and `-` tell codes apart.
 fn is_same(given: &str, cell: &str) -> bool {
     let signs = |text: &str| (text.contains('+'), text.starts_with('-') || text.ends_with('-'));
-    key(given) == key(cell) && (number(cell).is_some() || signs(given) == signs(cell))
+    key(given) == key(cell)
+        && (number(cell).is_some() || signs(given) == signs(cell) || signs(given) == (false, false))
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -113,9 +114,11 @@ impl TypeCodes {
     pub fn event(&self, cell: &str) -> Option<Event> {
         let (words, key) = (&VOCABULARY.codes, key(cell));
         let event = |is_ground| if is_ground { Event::Ground } else { Event::Cloud };
-        let by_word = || match (words.ground.contains(&key), words.cloud.contains(&key)) {
-            (false, false) => None,
-            (is_ground, _) => Some(event(is_ground)),
+        let by_word = || {
+            let word =
+                words.fillers.iter().fold(key.clone(), |key, filler| key.replace(filler, ""));
+            let is_ground = words.ground.contains(&word);
+            (is_ground || words.cloud.contains(&word)).then(|| event(is_ground))
         };
         match self {
             Self::Words => by_word(),
@@ -171,11 +174,11 @@ impl PolarityCodes {
             Self::NegativeIs(code) if is_same(code, cell) => Some(Polarity::Negative),
             Self::NegativeIs(_) => Some(Polarity::Positive),
             Self::SignOfType => by_sign.or(match key.as_str() {
-                "ncg" | "cgn" | "negativecg" => Some(Polarity::Negative),
-                "pcg" | "cgp" | "positivecg" => Some(Polarity::Positive),
+                "ncg" | "cgn" | "negativecg" | "cgnegative" => Some(Polarity::Negative),
+                "pcg" | "cgp" | "positivecg" | "cgpositive" => Some(Polarity::Positive),
                 _ => Some(Polarity::Unknown),
             }),
-            Self::Usual if key.is_empty() && by_sign.is_some() => by_sign,
+            Self::Usual if (key.is_empty() || key == "ve") && by_sign.is_some() => by_sign,
             Self::Usual if key == "-1" || words.negative.contains(&key) => Some(Polarity::Negative),
             Self::Usual if key == "1" || words.positive.contains(&key) => Some(Polarity::Positive),
             Self::Usual => words.unknown.contains(&key).then_some(Polarity::Unknown),

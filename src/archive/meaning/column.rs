@@ -196,9 +196,10 @@ impl Token {
                     [] => cells.get(index + 1).cloned(),
                     _ => Some(start + label.len()..place.end),
                 },
-                Self::Lone(words) => {
-                    words.iter().any(|word| word.as_bytes() == cell).then(|| place.clone())
-                }
+                Self::Lone(words) => words
+                    .iter()
+                    .any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
+                    .then(|| place.clone()),
             }
         })
     }

@@ -58,7 +58,7 @@ fn fit_with_values(
                 // A column of nothing but `C` or `CA` may be a grade or a state.
                 None if has_words => {
                     let is_telling = |cell: &str| !["c", "ca", "cc"].contains(&&*squash(cell));
-                    head.filled_cells(column).any(is_telling).then_some(Fit::Name)
+                    head.filled_cells(column).any(is_telling).then_some(Fit::Values)
                 }
                 None => None,
             }
@@ -80,7 +80,13 @@ fn fit_with_values(
             if is_text() && mostly(&is_word) == Some(true) {
                 return by_header.or(Some(Fit::Values));
             }
-            by_header.filter(|_| head.filled_cells(column).all(|c| is_small(c) || !is_number(c)))
+            let is_serial = || {
+                head.rows.len() > 3
+                    && head.cells(column).zip(1..).all(|(cell, row)| cell.parse() == Ok(row))
+            };
+            by_header.filter(|_| {
+                head.filled_cells(column).all(|c| is_small(c) || !is_number(c)) && !is_serial()
+            })
         }
         Role::Time | Role::Date => {
             let has = |part: fn(TimeParts) -> Option<i64>| {
@@ -92,6 +98,7 @@ fn fit_with_values(
             let has_own_part = || has(if role == Role::Time { |t| t.clock } else { |t| t.date });
             match by_header {
                 // `time` may hold plain dates, and a damaged one should be reported, not passed over.
+                Some(_) if VOCABULARY.fit(Role::Hour, header).is_some() && !is_text() => None,
                 Some(fit) if has_own_part() == Some(false) => {
                     (fit == Fit::Name).then_some(Fit::Values)
                 }
@@ -100,7 +107,7 @@ fn fit_with_values(
                 }
                 Some(fit) => Some(fit),
                 None => {
-                    let is_unnamed = head.names[column].is_empty()
+                    let is_unnamed = ["", "__index_level_0__"].contains(&&*head.names[column])
                         || role == Role::Date && VOCABULARY.fit(Role::Day, header).is_some();
                     (is_unnamed && is_text() && has_own_part() == Some(true)).then_some(Fit::Values)
                 }

@@ -39,6 +39,20 @@ impl Heading {
         self.words.iter().any(|word| words.contains(word))
     }
 
+    /// Whether a current's header has a number or a prefix that scales it: `0.1kA`, `x10`, `hA`.
+    pub fn has_factor(&self) -> bool {
+        let is_factor = |word: &String| {
+            let starts_as_number =
+                word.trim_start_matches('x').starts_with(|c: char| c.is_ascii_digit());
+            starts_as_number && (word.len() > 1 || word == "0")
+                || ["tenths", "deci", "centi", "milli", "hecto", "ma", "ha", "llp"]
+                    .contains(&&**word)
+        };
+        let is_prefixed =
+            |pair: &[String]| ["m", "h", "d", "da", "u"].contains(&&*pair[0]) && pair[1] == "a";
+        self.words.iter().any(is_factor) || self.words.windows(2).any(is_prefixed)
+    }
+
     /// The name without its unit, and the unit's symbol if the name ends in one of the role's.
     ///
     /// A unit starts at a word, unless `is_name` knows what stands before it: `peakcurrentka`.

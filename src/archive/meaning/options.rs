@@ -59,9 +59,9 @@ pub struct ReadOptions {
     #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
     pub encoding: Option<String>,
 
-    /// The sheet to read, in workbooks that have several with strokes
+    /// A sheet to read, in workbooks that have several with strokes; repeat it for more
     #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
+    pub sheet: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum, Serialize)]

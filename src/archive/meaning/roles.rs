@@ -9,6 +9,8 @@ use super::layout::Layout;
 use super::options::ReadOptions;
 use super::vocabulary::{Header, StatedUnit, VOCABULARY};
 use crate::error::{Error, Result};
+use crate::text::squash;
+use crate::units::CURRENT;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
@@ -82,7 +84,10 @@ impl Roles {
             let in_layout = layout.and_then(|layout| layout.columns.get(&role));
             let in_layout = in_layout.filter(|spec| head.find(&spec.name) == [column]);
             let layout_unit = in_layout.and_then(|spec| spec.unit.as_ref());
-            let stated = VOCABULARY.stated_unit(role, &headers[column]);
+            let stated = match VOCABULARY.stated_unit(role, &headers[column]) {
+                StatedUnit::None if role == Role::Current => unit_beside(head),
+                stated => stated,
+            };
             let unit = match (given_unit.or(layout_unit), stated) {
                 (Some(unit), _) => Some(unit.clone()),
                 (None, StatedUnit::Known(symbol)) => Some(symbol.to_owned()),
@@ -151,6 +156,19 @@ impl Roles {
 
     pub fn iter(&self) -> impl Iterator<Item = (Role, &Result<Assigned>)> {
         self.columns.iter().map(|(&role, found)| (role, found))
+    }
+}
+
+/// What a column of units says of the currents. Any but plain kA or A throughout is a question.
+fn unit_beside(head: &Head) -> StatedUnit {
+    let columns =
+        (0..head.names.len()).filter(|&column| squash(&head.names[column]).contains("unit"));
+    let mut units =
+        columns.flat_map(|column| head.filled_cells(column)).filter(|unit| unit.ends_with('A'));
+    match units.next().map(|first| (CURRENT.unit(first), units.all(|unit| unit == first))) {
+        None => StatedUnit::None,
+        Some((Some(unit), true)) => StatedUnit::Known(unit.symbol),
+        Some(_) => StatedUnit::Strange,
     }
 }
 

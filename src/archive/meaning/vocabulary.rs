@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::column::Role;
 use super::heading::Heading;
 use super::layout::leaf;
-use crate::text::{excerpt, squash};
+use crate::text::excerpt;
 
 pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
     toml::from_str(include_str!("vocabulary.toml")).expect("the built-in vocabulary is valid")
@@ -40,6 +40,7 @@ struct RoleWords {
 pub struct CodeWords {
     pub ground: Vec<String>,
     pub cloud: Vec<String>,
+    pub fillers: Vec<String>,
     pub yes: Vec<String>,
     pub no: Vec<String>,
     pub negative: Vec<String>,
@@ -143,18 +144,18 @@ impl Vocabulary {
         if role.quantity().is_none() {
             return StatedUnit::None;
         }
-        let unit_in = |text: &String| match self.name_and_unit(role, &Heading::new(text)) {
-            (name, unit) if name.is_empty() || name == "in" => unit,
-            _ => None,
+        let without_remarks = |text: &str| {
+            self.remarks.iter().fold(text, |text, remark| text.trim_end_matches(remark)).to_owned()
+        };
+        let unit_in = |text: &String| {
+            let (name, unit) = self.name_and_unit(role, &Heading::new(&without_remarks(text)));
+            unit.filter(|_| name.is_empty() || name == "in")
         };
         let unit =
             self.name_and_unit(role, heading).1.or(heading.bracketed.iter().find_map(unit_in));
         let is_strange = |text: &String| unit_in(text).is_none() && !self.remarks.contains(text);
-        let is_factor = |word: &String| {
-            let is_tenfold = matches!(word.trim_start_matches('x'), "10" | "100" | "1000" | "01");
-            role == Role::Current && (is_tenfold || ["tenths", "ma", "llp"].contains(&&**word))
-        };
-        if heading.bracketed.iter().any(is_strange) || heading.words.iter().any(is_factor) {
+        if heading.bracketed.iter().any(is_strange) || role == Role::Current && heading.has_factor()
+        {
             return StatedUnit::Strange;
         }
         unit.map_or(StatedUnit::None, StatedUnit::Known)
@@ -187,16 +188,29 @@ impl Vocabulary {
         words.any(|word| {
             self.codes.ground.contains(word)
                 || self.codes.cloud.contains(word)
-                || ["iccg", "cgic"].contains(&word.as_str())
+                || ["iccg", "cgic", "cloud"].iter().any(|part| word.contains(part))
         })
     }
 
     pub fn zone(&self, header: &str) -> Zone {
         let heading = Heading::new(header);
-        let has_offset = ["utc+", "utc-", "gmt+", "gmt-"]
-            .iter()
-            .any(|start| header.to_lowercase().replace(' ', "").contains(start));
-        if has_offset || heading.has_any(&self.codes.local) || squash(header).contains("local") {
+        let text = header.to_lowercase().replace(' ', "").replace('\u{2212}', "-");
+        let marks = [
+            "utc+",
+            "utc-",
+            "gmt+",
+            "gmt-",
+            "+0",
+            "+1",
+            "(-0",
+            "local",
+            "europe/",
+            "america/",
+            "asia/",
+            "africa/",
+            "australia/",
+        ];
+        if marks.iter().any(|mark| text.contains(mark)) || heading.has_any(&self.codes.local) {
             Zone::Local
         } else if heading.has_any(&self.codes.utc) {
             Zone::Utc
@@ -217,18 +231,28 @@ impl Vocabulary {
         cells.iter().filter(|cell| !cell.is_empty()).map(score).sum()
     }
 
-    pub fn names_observable(&self, name: &str) -> bool {
-        let header = Header::new(name);
-        [Role::Current, Role::Field].iter().any(|&role| self.fit(role, &header).is_some())
+    pub fn names(&self, role: Role, header: &str) -> bool {
+        self.fit(role, &Header::new(header)).is_some()
     }
 
-    pub fn names_any(&self, name: &str) -> bool {
-        let header = Header::new(name);
+    pub fn names_observable(&self, header: &str) -> bool {
+        self.names(Role::Current, header) || self.names(Role::Field, header)
+    }
+
+    pub fn names_any(&self, header: &str) -> bool {
+        let header = Header::new(header);
         Role::all().any(|role| self.fit(role, &header).is_some())
     }
 
-    pub fn names_type(&self, name: &str) -> bool {
-        self.fit(Role::Type, &Header::new(name)) >= Some(Fit::Name)
+    /// Whether several words are together a name that is known, such as `Peak Current`.
+    pub fn is_one_name(&self, header: &str) -> bool {
+        let header = Header::new(header);
+        Role::all().any(|role| self.fit(role, &header) >= Some(Fit::Name))
+    }
+
+    /// Whether a header is beyond doubt this role's.
+    pub fn names_plainly(&self, role: Role, header: &str) -> bool {
+        self.fit(role, &Header::new(header)) >= Some(Fit::Name)
     }
 }
 
@@ -264,7 +288,16 @@ mod tests {
 
     #[test]
     fn a_scaled_unit_is_not_taken_at_face_value() {
-        for header in ["current (0.1 kA)", "current_ka_x10", "Current (mA)", "amplitude [LLP]"] {
+        for header in [
+            "current (0.1 kA)",
+            "current_ka_x10",
+            "Current (mA)",
+            "amplitude [LLP]",
+            "current_0.1kA",
+            "current_hA",
+            "Current in 0.1 kA",
+            "current_deci_kA",
+        ] {
             assert_eq!(reading(header), Some((Role::Current, StatedUnit::Strange)), "{header}");
         }
     }

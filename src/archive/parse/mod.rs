@@ -5,10 +5,11 @@ mod numbers;
 mod plan;
 mod planner;
 mod rows;
+mod spelling;
 mod times;
 
 pub use findings::Findings;
-pub use plan::{Needs, Plan};
+pub use plan::{NO_TYPE_COLUMN, Needs, Plan};
 pub use rows::Strokes;
 
 use clap::Args;

@@ -21,7 +21,23 @@ impl NumberReader {
             None if head.is_typed => NumberStyle::POINT,
             None => decimal_mark(column, head)?,
         };
-        Ok(Self { role: column.role, style, to_si: scale.map_or(1.0, Scale::to_si) })
+        // `Lon (W)` counts westward, unless its values have signs of their own.
+        let header = head.header(column.column).to_lowercase().replace(['°', ' '], "");
+        let is_reversed = match column.role {
+            Role::Latitude | Role::SensorLatitude => ["(s)", "south"],
+            Role::Longitude | Role::SensorLongitude => ["(w)", "west"],
+            _ => {
+                return Ok(Self {
+                    role: column.role,
+                    style,
+                    to_si: scale.map_or(1.0, Scale::to_si),
+                });
+            }
+        }
+        .iter()
+        .any(|side| header.contains(side))
+            && !head.cells(column.column).any(|cell| cell.starts_with(['-', '\u{2212}']));
+        Ok(Self { role: column.role, style, to_si: if is_reversed { -1.0 } else { 1.0 } })
     }
 
     /// The SI values of `rows`, with NaN where a cell holds no number.
@@ -71,7 +87,7 @@ impl NumberReader {
             _ => return self.role.quantity()?.unit(&suffix).map(|unit| unit.to_si(number)),
         };
         match suffix.trim_start_matches(['°', ' ']) {
-            "" => Some(number),
+            "" => Some(number * self.to_si),
             side if number >= 0.0 && side == hemispheres[0] => Some(number),
             side if number >= 0.0 && side == hemispheres[1] => Some(-number),
             _ => None,

@@ -66,6 +66,9 @@ pub struct Plan {
     pub assumes_ground: bool,
 }
 
+pub const NO_TYPE_COLUMN: &str = "no type column was found, so every row counts as a ground stroke; \
+    name one with --column type=NAME, or confirm with --column type=none";
+
 pub const IMPOSSIBLE_COORDINATES: &str = "impossible coordinates, so latitude and longitude may be \
     swapped; --column latitude=NAME and --column longitude=NAME name them";
 
@@ -98,7 +101,8 @@ impl Plan {
             return Err(doubt("over 500 kA", "A"));
         }
         if !column.is_unit_given && unit == "A" && 2 * census.tiny > census.all {
-            return Err(doubt("under 0.2 kA", "kA"));
+            return Err(doubt("under 0.2 kA", "kA")
+                .detail("or its point groups thousands, which --decimal comma would say"));
         }
         let mut warnings = Vec::new();
         if census.huge > 0 {

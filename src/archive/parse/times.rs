@@ -5,15 +5,12 @@ use jiff::tz::TimeZone;
 use super::numbers::NumberReader;
 use super::plan::Input;
 use super::planner::Planner;
-use crate::archive::meaning::{Assigned, Origin, Role, Scale, VOCABULARY, Zone, parse_zone};
+use super::spelling::{Spelling, spelling};
+use crate::archive::meaning::{Assigned, Head, Role, VOCABULARY, Zone, parse_zone};
 use crate::archive::table::{Cells, NULL_INTEGER, TimeKind};
 use crate::error::{Error, Result};
-use crate::text::time::{self, DAY, DateOrder, IsoReader, SECOND, TimeParts};
-
-const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
-
-/// A spreadsheet counts days from 1899-12-30.
-const SPREADSHEET_DAYS_TO_1970: f64 = 25_569.0;
+use crate::text::squash;
+use crate::text::time::{self, DAY, IsoReader, SECOND, TimeParts};
 
 #[derive(Debug)]
 pub struct TimeReader {
@@ -23,36 +20,6 @@ pub struct TimeReader {
     /// For times that name no zone; `None` is UTC.
     zone: Option<TimeZone>,
     needs_clock: bool,
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Spelling {
-    Any(Option<DateOrder>),
-    Unix { tick: i64 },
-    Spreadsheet,
-}
-
-impl Spelling {
-    fn parse(self, cell: &str) -> Option<TimeParts> {
-        match self {
-            Self::Any(order) => time::parse(cell, order),
-            Self::Unix { tick } => {
-                TimeParts::of_instant(time::unix_time(cell, Some(tick))?, Some(0))
-            }
-            Self::Spreadsheet => {
-                let days = cell
-                    .replace(',', ".")
-                    .parse::<f64>()
-                    .ok()
-                    .filter(|d| (0.0..1e5).contains(d))?;
-                let since = |days: f64| (days * 864e5).round() as i64 * 1_000_000;
-                match days < 1.0 {
-                    true => Some(TimeParts { clock: Some(since(days)), ..TimeParts::default() }),
-                    false => TimeParts::of_instant(since(days - SPREADSHEET_DAYS_TO_1970), None),
-                }
-            }
-        }
-    }
 }
 
 /// Which input a row's time fails on, and why.
@@ -73,14 +40,22 @@ impl TimeReader {
             let spelling = spelling(planner, column)?;
             let head = planner.table.head();
             let cells = head.filled_cells(column.column).take(20);
-            let parts: Vec<_> = cells.filter_map(|cell| spelling.parse(cell)).collect();
+            let parts: Vec<_> =
+                cells.filter_map(|cell| spelling.parse(cell)).map(without_dummy_date).collect();
             // With no cell to go by, the rows will show what is wrong with them.
             let is_unseen = parts.is_empty()
                 && (head.rows.is_empty() || role == Role::Date || !has_other_date(planner));
             has_date |= is_unseen || parts.iter().any(|parts| parts.date.is_some());
-            has_clock |= parts.is_empty() || parts.iter().any(|parts| parts.clock.is_some());
+            // Midnight throughout is a date, if other columns have the hour.
+            let is_clock = |clock| clock > 0 || matches!(planner.roles.get(Role::Hour), Ok(None));
+            has_clock |=
+                parts.is_empty() || parts.iter().any(|parts| parts.clock.is_some_and(is_clock));
             has_offset |= parts.iter().any(|parts| parts.offset.is_some());
             let zone = VOCABULARY.zone(&head.header(column.column));
+            if stated_zone.is_some_and(|(other, _)| zone != Zone::Unstated && zone != other) {
+                return Err(Error::data("the date and the time of day are in different zones")
+                    .hint("name two of one zone with --column date=NAME and --column time=NAME"));
+            }
             stated_zone = stated_zone.or((zone != Zone::Unstated).then_some((zone, column)));
             reader.spelled.push((planner.input(column), spelling));
         }
@@ -105,17 +80,8 @@ impl TimeReader {
             number_all(&[], &[Role::Fraction])?;
         }
         reader.needs_clock &= has_clock;
-        let layout_zone =
-            planner.roles.layout.as_ref().and_then(|layout| layout.timezone.as_deref());
-        reader.zone = match (stated_zone, layout_zone, &planner.options.timezone) {
-            (_, Some(zone), _) => Some(parse_zone(zone)?),
-            (Some((Zone::Utc, _)), ..) => None,
-            (Some((_, column)), _, None) if !has_offset => {
-                return Err(Error::data(format!("column {:?} holds local times", column.label))
-                    .hint("name their zone with --timezone, such as Europe/Madrid or +08:00"));
-            }
-            (.., given) => given.clone(),
-        };
+        reader.zone =
+            if has_offset { planner.options.timezone.clone() } else { zone(planner, stated_zone)? };
         reader.zone.take_if(|zone| *zone == TimeZone::UTC);
         Ok(Some(reader))
     }
@@ -149,7 +115,7 @@ impl TimeReader {
             Cells::Text(cells) => {
                 let mut iso = IsoReader::default();
                 let fast = |row| match iso.read(cells.get(row)) {
-                    Some((time, is_utc)) if is_utc || self.zone.is_none() => time,
+                    Some((time, is_utc)) if time >= DAY && (is_utc || self.zone.is_none()) => time,
                     _ => general(row),
                 };
                 rows.map(fast).collect()
@@ -158,10 +124,11 @@ impl TimeReader {
                 if ticks.kind == TimeKind::Utc
                     || ticks.kind == TimeKind::Local && self.zone.is_none() =>
             {
-                let times = rows.map(|row| values[row].saturating_mul(ticks.nanoseconds));
-                times
-                    .map(|time| if time::is_plausible(time) { time } else { NULL_INTEGER })
-                    .collect()
+                let fast = |row: usize| match values[row].saturating_mul(ticks.nanoseconds) {
+                    time if time >= DAY && time::is_plausible(time) => time,
+                    _ => general(row),
+                };
+                rows.map(fast).collect()
             }
             _ => rows.map(general).collect(),
         }
@@ -175,7 +142,7 @@ impl TimeReader {
                 Cells::Times(values, ticks) => ticks.parts(values[row]),
                 cells => spelling.parse(&cells.text(row)),
             };
-            let found = found.ok_or((input, BAD))?;
+            let found = without_dummy_date(found.ok_or((input, BAD))?);
             parts.date = parts.date.or(found.date);
             parts.offset = parts.offset.or(found.offset.filter(|_| parts.clock.is_none()));
             parts.clock = parts.clock.or(found.clock);
@@ -221,83 +188,49 @@ impl TimeReader {
     }
 }
 
+/// The zone of times that name none.
+fn zone(planner: &Planner, stated: Option<(Zone, &Assigned)>) -> Result<Option<TimeZone>> {
+    let (head, given) = (planner.table.head(), &planner.options.timezone);
+    let local = |label: &str| {
+        Error::data(format!("column {label:?} says that the times are local"))
+            .hint("name their zone with --timezone, such as Europe/Madrid or +08:00")
+    };
+    let holds = |column, test: &dyn Fn(&str) -> bool| head.share(column, test) == Some(1.0);
+    let mut columns = 0..head.names.len();
+    if let Some(half) =
+        columns.clone().find(|&c| holds(c, &|cell| ["am", "pm"].contains(&&*squash(cell))))
+    {
+        return Err(Error::data(format!(
+            "column {:?} holds AM and PM apart from the time",
+            head.label(half)
+        ))
+        .hint("join the two columns"));
+    }
+    let in_layout = planner.roles.layout.as_ref().and_then(|layout| layout.timezone.as_deref());
+    let is_utc = |cell: &str| time::parse_offset(cell) == Some(0) || cell == "0";
+    let zone_column = columns.find(|&c| names_zone(head, c) && !holds(c, &is_utc));
+    match (stated, in_layout, zone_column.filter(|_| !head.rows.is_empty())) {
+        (Some((Zone::Utc, _)), ..) => Ok(None),
+        (Some((_, column)), ..) => given.clone().map(Some).ok_or_else(|| local(&column.label)),
+        (None, Some(zone), _) => parse_zone(zone).map(Some),
+        (None, None, Some(column)) => {
+            given.clone().map(Some).ok_or_else(|| local(&head.label(column)))
+        }
+        (None, None, None) => Ok(given.clone()),
+    }
+}
+
+fn names_zone(head: &Head, column: usize) -> bool {
+    ["tz", "timezone", "utcoffset", "tzoffset"].contains(&&*squash(&head.names[column]))
+        || head.share(column, |cell| cell.contains(':') && time::parse_offset(cell).is_some())
+            == Some(1.0)
+}
+
+/// Programs that have no type for a time of day put it on the first day of their calendar.
+fn without_dummy_date(parts: TimeParts) -> TimeParts {
+    TimeParts { date: parts.date.filter(|&date| date != 0 && date != -25_567 * DAY), ..parts }
+}
+
 fn has_other_date(planner: &Planner) -> bool {
     [Role::Date, Role::Year].iter().any(|&role| !matches!(planner.roles.get(role), Ok(None)))
-}
-
-fn spelling(planner: &mut Planner, column: &Assigned) -> Result<Spelling> {
-    // A header's `(s)` does not say since when, so there the numbers' size decides.
-    let unit =
-        column.unit.as_deref().filter(|_| column.is_unit_given || column.origin == Origin::Layout);
-    match unit.map(|unit| Scale::parse(column.role, unit)) {
-        Some(Some(scale)) => {
-            Ok(Spelling::Unix { tick: ((scale.to_si() * 1e9).round() as i64).clamp(1, DAY) })
-        }
-        Some(None) => Ok(Spelling::Spreadsheet),
-        None if planner.table.head().share(column.column, is_spreadsheet_day) > Some(0.5) => {
-            Err(Error::data(format!("cannot tell how column {:?} counts time", column.label)).hint(
-                format!("pass {} if these are a spreadsheet's day numbers", column.flag("excel")),
-            ))
-        }
-        None => {
-            let in_layout = planner.roles.layout.as_ref().and_then(|layout| layout.date_order);
-            match planner.options.date_order.or(in_layout) {
-                Some(order) => Ok(Spelling::Any(Some(order))),
-                None => date_order(planner, column).map(Spelling::Any),
-            }
-        }
-    }
-}
-
-fn is_spreadsheet_day(cell: &str) -> bool {
-    cell.replace(',', ".")
-        .parse()
-        .is_ok_and(|days| (SPREADSHEET_DAYS_TO_1970..75_000.0).contains(&days))
-}
-
-/// For each order, how many of the dates that need one are impossible in it.
-#[derive(Default)]
-struct OrderEvidence {
-    failures: [usize; ORDERS.len()],
-    example: Option<String>,
-}
-
-impl OrderEvidence {
-    fn see(&mut self, cell: &str) {
-        let fits = ORDERS.map(|order| time::parse(cell, Some(order)).is_some());
-        if fits.contains(&true) && time::parse(cell, None).is_none() {
-            self.example.get_or_insert_with(|| cell.to_owned());
-            self.failures
-                .iter_mut()
-                .zip(fits)
-                .for_each(|(count, fits)| *count += usize::from(!fits));
-        }
-    }
-
-    /// The order that alone fits, or that fits all but a few damaged dates far better.
-    fn winner(&self, margin: usize) -> Option<DateOrder> {
-        let mut ranked: Vec<_> = self.failures.iter().zip(ORDERS).collect();
-        ranked.sort_by_key(|&(failures, _)| failures);
-        (*ranked[1].0 >= 10 * ranked[0].0 + margin).then_some(ranked[0].1)
-    }
-}
-
-fn date_order(planner: &mut Planner, column: &Assigned) -> Result<Option<DateOrder>> {
-    // One damaged date should not decide, while there are more to look at.
-    const CLEAR: usize = 3;
-    let mut evidence = OrderEvidence::default();
-    planner.table.head().filled_cells(column.column).take(20).for_each(|cell| evidence.see(cell));
-    let Some(example) = evidence.example.clone() else { return Ok(None) };
-    if evidence.winner(CLEAR).is_none() {
-        evidence = OrderEvidence::default();
-        planner.table.search(column.column, &mut |cell| {
-            evidence.see(cell);
-            evidence.winner(CLEAR).is_some()
-        })?;
-    }
-    evidence.winner(1).map(Some).ok_or_else(|| {
-        Error::data(format!("cannot tell the order of day and month in column {:?}", column.label))
-            .detail(format!("found {example}, and no date that settles it"))
-            .hint("pass --date-order dmy, --date-order mdy or --date-order ymd")
-    })
 }

@@ -104,10 +104,20 @@ impl Shape {
     fn judge(&self, record: &Record, places: &mut Vec<Range<usize>>) -> Verdict {
         let text = record.text;
         let starts_as_number = text.first().is_some_and(u8::is_ascii_digit);
-        if !starts_as_number && (is_blank(text) || self.has_comments && is_comment(text)) {
+        if !starts_as_number && is_blank(text) {
             return Verdict::Nothing;
         }
-        if !self.separator.split(text, places) {
+        let is_split = self.separator.split(text, places);
+        if !starts_as_number && self.has_comments && is_comment(text) {
+            let has_number = places.iter().any(|place| is_number(&cell_text(&text[place.clone()])));
+            let is_like_a_row = has_number && places.len() == self.width;
+            return if is_like_a_row {
+                Verdict::PassedOver("commented out")
+            } else {
+                Verdict::Nothing
+            };
+        }
+        if !is_split {
             return Verdict::Rejected("broken quotes");
         }
         if !starts_as_number && let Some(verdict) = self.judge_words(text, places) {
@@ -141,9 +151,18 @@ impl Shape {
         let cells = places.iter().map(|place| cell_text(&text[place.clone()]));
         let mut filled = cells.filter(|cell| !cell.is_empty());
         let label = filled.clone().next()?;
-        let could_be_label = label.len() < 16 && !label.contains(|c: char| c.is_ascii_digit());
-        if could_be_label && VOCABULARY.codes.totals.contains(&squash(&label)) {
+        let is_total =
+            |word: &str| word.len() > 2 && VOCABULARY.codes.totals.contains(&squash(word));
+        let could_be_label =
+            label.len() < 30 && !label.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+        if could_be_label && label.split(' ').any(is_total) {
             return Some(Verdict::PassedOver("totals row"));
+        }
+        if self.is_first_filled
+            && places[0].is_empty()
+            && 2 * filled.clone().count() <= places.len()
+        {
+            return Some(Verdict::Rejected("row mostly empty, like a sum"));
         }
         if self.header.is_empty() || filled.clone().any(|cell| is_number(&cell)) {
             return None;
@@ -156,8 +175,8 @@ impl Shape {
         }
         let is_name = |cell: &str| self.header.iter().any(|name| name == cell);
         let names = filled.clone().filter(|cell| is_name(cell)).count();
-        let is_header =
-            names > 1 || places.len() > 1 && filled.all(|cell| VOCABULARY.names_any(&cell));
+        let is_header = names > 1
+            || filled.clone().count() > 1 && filled.all(|cell| VOCABULARY.names_any(&cell));
         (is_header && places.len() >= self.named).then_some(Verdict::NewHeader)
     }
 

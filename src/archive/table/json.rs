@@ -10,7 +10,7 @@ use super::chunks::{Chunks, LONGEST_LINE_MIB, line_too_long};
 use super::json_record::{blank_non_numbers, flatten, invalid, records_in};
 use super::{Block, Request, Scratch, Table, TextStore, hash_record};
 use crate::archive::accounting::Reject;
-use crate::archive::meaning::{Head, VOCABULARY};
+use crate::archive::meaning::{Head, Role, VOCABULARY};
 use crate::error::{Error, Result};
 use crate::text::records::whole_lines;
 use crate::text::stream::{Stream, peek, read_whole};
@@ -124,7 +124,8 @@ impl<'a> Json<'a> {
             block.hashes.extend(request.wants_hashes.then(|| hash_record(record)));
             row_lines.push(line);
         }
-        let late_types = late_keys.into_iter().filter(|(name, _)| VOCABULARY.names_type(name));
+        let late_types =
+            late_keys.into_iter().filter(|(name, _)| VOCABULARY.names_plainly(Role::Type, name));
         block.fault = late_types.map(|(name, line)| (line, name)).min().map(|(line, name)| {
             let error = Error::data(format!("the key {name:?} first appears here"))
                 .detail("it seems to tell ground from cloud, and the records before it lack it")

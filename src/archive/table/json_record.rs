@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 
 use crate::archive::meaning::{Head, VOCABULARY};
 use crate::error::{Error, Result};
+use crate::text::excerpt;
 
 pub const MAX_DEPTH: usize = 16;
 const MAX_RECORDS: usize = 5_000_000;
@@ -154,8 +155,20 @@ pub fn records_in(document: &str) -> Result<Vec<&str>> {
         ["features", "data", "strikes", "strokes", "events", "results", "records", "items"]
             .contains(&name)
     };
-    let is_empty_day = lists.iter().any(|(name, list)| list.is_empty() && is_of_strokes(name))
-        || !lists.is_empty() && lists.iter().all(|(_, list)| list.is_empty());
+    let has_empty_list_of_strokes =
+        lists.iter().any(|(name, list)| list.is_empty() && is_of_strokes(name));
+    let members = children(document)?;
+    let mut named = members.names.iter().zip(members.values.iter().map(|value| value.get()));
+    let has_error = named.clone().any(|(name, value)| {
+        name == "error" && value.len() > "false".len() && value.starts_with(['{', '"'])
+    });
+    let is_keyed_by_record =
+        named.len() > 1 && named.clone().all(|(_, value)| has_observable(value).unwrap_or(false));
+    let is_by_column = named.any(|(name, value)| {
+        let is_series = value.starts_with('[')
+            || value.trim_start_matches(['{', ' ', '\n']).starts_with("\"0\":");
+        is_series && VOCABULARY.names_observable(name)
+    });
     Ok(match of_strokes[..] {
         [index] => texts(lists.swap_remove(index).1),
         [first, second, ..] => {
@@ -163,8 +176,18 @@ pub fn records_in(document: &str) -> Result<Vec<&str>> {
                 .detail(format!("found {:?} and {:?}", lists[first].0, lists[second].0))
                 .hint("save the list that you want as a file of its own"));
         }
+        [] if has_error => {
+            return Err(Error::data("this JSON is a service's error message")
+                .detail(excerpt(document, 200)));
+        }
+        [] if has_empty_list_of_strokes => Vec::new(),
+        [] if is_keyed_by_record => texts(members.values),
+        [] if is_by_column => {
+            return Err(Error::data("this JSON holds its table column by column")
+                .hint("save it record by record; in pandas, with orient=\"records\""));
+        }
         [] if has_observable(document)? => vec![document],
-        [] if is_empty_day => Vec::new(),
+        [] if !lists.is_empty() && lists.iter().all(|(_, list)| list.is_empty()) => Vec::new(),
         [] => match lists.into_iter().map(|(_, list)| list).max_by_key(Vec::len) {
             Some(longest) => texts(longest),
             None => vec![document],

@@ -4,6 +4,7 @@ mod cells;
 mod chunks;
 mod delimited;
 mod gml;
+mod header;
 mod json;
 mod json_record;
 mod shape;

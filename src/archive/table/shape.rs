@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
-use crate::archive::meaning::{Head, Layout, ReadOptions, Role, Scale, Token, VOCABULARY};
+use super::header::{Merit, best_header};
+use crate::archive::meaning::{Head, Layout, ReadOptions, Role, Scale, Token};
 use crate::error::Result;
 use crate::text::number::is_number;
 use crate::text::records::{Record, Records, Separator, cell_text};
-use crate::text::{squash, time};
+use crate::text::time;
 
 /// A header is looked for among this many rows, comments aside.
 pub const SNIFFED_ROWS: usize = 200;
@@ -31,17 +32,19 @@ pub struct Shape {
     pub has_comments: bool,
     /// Whether rows always fill their last cell, so that a file that ends without it was cut off.
     pub is_last_filled: bool,
+    /// Whether rows fill their first cell, so that a mostly empty one without it is a footer.
+    pub is_first_filled: bool,
 }
 
-struct Row<'a> {
-    record: Record<'a>,
-    places: Vec<Range<usize>>,
-    is_comment: bool,
-    has_data: bool,
+pub struct Row<'a> {
+    pub record: Record<'a>,
+    pub places: Vec<Range<usize>>,
+    pub is_comment: bool,
+    pub has_data: bool,
 }
 
 impl Row<'_> {
-    fn cells(&self) -> Vec<String> {
+    pub fn cells(&self) -> Vec<String> {
         self.places.iter().map(|p| cell_text(&self.record.text[p.clone()]).into_owned()).collect()
     }
 
@@ -63,7 +66,7 @@ pub fn is_comment(record: &[u8]) -> bool {
         && !spreadsheet_errors.iter().any(|error| record.starts_with(error.as_bytes()))
 }
 
-fn is_datum(cell: &str) -> bool {
+pub fn is_datum(cell: &str) -> bool {
     is_number(cell) || time::parse(cell, Some(time::DateOrder::Dmy)).is_some()
 }
 
@@ -82,19 +85,12 @@ pub fn sniff(text: &[u8], only: Option<Separator>, options: &ReadOptions) -> Res
             best = found;
         }
         // Spaces around a real separator would only split the same cells again.
-        if best.as_ref().is_some_and(|best| best.0.has_observable && best.1.width > 1) {
+        let is_settled = |best: &(Merit, Shape)| best.0.has_observable && best.1.width > 1;
+        if matches!(separator, Separator::Byte(_)) && best.as_ref().is_some_and(is_settled) {
             break;
         }
     }
     Ok(best.map(|(_, shape)| shape))
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Merit {
-    has_observable: bool,
-    is_regular: bool,
-    has_several_columns: bool,
-    score: usize,
 }
 
 fn sniff_with(
@@ -118,6 +114,11 @@ fn sniff_with(
         named: width,
         tokens: Vec::new(),
         has_comments: rows.iter().all(|row| row.is_comment == is_comment(row.record.text)),
+        is_first_filled: data
+            .iter()
+            .rev()
+            .skip(1)
+            .all(|row| row.places.first().is_some_and(|first| !first.is_empty())),
         is_last_filled: data.iter().filter(|row| row.record.has_line_end).all(|row| {
             row.places
                 .last()
@@ -132,7 +133,10 @@ fn sniff_with(
         options.layouts().find(|l| is_majority(lines.iter().filter(|row| fits(l, row)).count()))
     };
     let has_named_observable = header.as_ref().is_some_and(|header| header.merit.has_observable);
-    let merit = match (header, (!has_named_observable).then(layout).flatten()) {
+    let merit = match (
+        header,
+        (!has_named_observable && separator != Separator::WideSpaces).then(layout).flatten(),
+    ) {
         (_, Some(layout)) => {
             // A damaged first row is a row still, and is to be counted.
             let is_row = |row: &&&Row| fits(layout, row) || row.record.text[0].is_ascii_digit();
@@ -141,7 +145,12 @@ fn sniff_with(
             shape.named = layout.fields.unwrap_or(width);
             shape.widths = shape.named..=width.max(shape.named);
             shape.layout = Some(layout.clone());
-            Merit { has_observable: true, is_regular: true, has_several_columns: true, score: 0 }
+            Merit {
+                has_observable: true,
+                is_regular: true,
+                has_several_columns: true,
+                ..Merit::default()
+            }
         }
         (Some(header), None) => {
             shape.take_header(header.cells, &rows, header.index, text.len());
@@ -151,7 +160,7 @@ fn sniff_with(
         (None, None) => {
             let regular = data.iter().filter(|row| row.places.len() == width).count();
             let (is_regular, has_several_columns) = (2 * regular > data.len(), width > 1);
-            Merit { has_observable: false, is_regular, has_several_columns, score: 0 }
+            Merit { is_regular, has_several_columns, ..Merit::default() }
         }
     };
     shape.find_tokens(&rows, options);
@@ -201,106 +210,11 @@ fn commonest(values: impl Iterator<Item = usize>) -> Option<usize> {
     counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
 }
 
-struct HeaderRow {
-    index: usize,
-    cells: Vec<String>,
-    merit: Merit,
-}
-
-fn best_header(rows: &[Row], separator: Separator, options: &ReadOptions) -> Option<HeaderRow> {
-    let user_layouts = options.layout.iter().flat_map(|layout| &layout.columns);
-    let given =
-        options.column.iter().map(|choice| (&choice.role, &choice.spec)).chain(user_layouts);
-    let given: Vec<_> = given.map(|(&role, spec)| (role, squash(&spec.name))).collect();
-    let mut best: Option<HeaderRow> = None;
-    for (index, row) in rows.iter().enumerate() {
-        // A header may name a column by a number, but not most of them.
-        let numbers = || row.cells().iter().filter(|cell| is_datum(cell)).count();
-        if row.has_data
-            && (index > 20
-                || best.as_ref().is_some_and(|best| best.merit.has_observable)
-                || 3 * numbers() >= row.places.len())
-        {
-            continue;
-        }
-        let below: Vec<&Row> = rows[index + 1..].iter().filter(|row| !row.is_comment).collect();
-        let cells = header_cells(row, separator, below.first().copied());
-        let is_given = |cell: &String, is_role: fn(Role) -> bool| {
-            !is_number(cell)
-                && given.iter().any(|(role, name)| is_role(*role) && *name == squash(cell))
-        };
-        let score = VOCABULARY.header_score(&cells)
-            + cells.iter().filter(|cell| is_given(cell, |_| true)).count() * 3;
-        let named = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        let fits = |row: &&&Row| {
-            let extra = row.places.iter().skip(cells.len());
-            row.places.len() >= named
-                && extra
-                    .map(|place| &row.record.text[place.clone()])
-                    .all(|cell| cell.trim_ascii().is_empty())
-                && (row.has_data || separator != Separator::None)
-        };
-        let is_regular = 2 * below.iter().filter(fits).count() >= below.len();
-        let is_observable = |cell: &String| {
-            VOCABULARY.names_observable(cell)
-                || is_given(cell, |role| matches!(role, Role::Current | Role::Field))
-        };
-        let is_title =
-            below.is_empty() && (row.is_comment || separator == Separator::None && index > 0);
-        if is_title && cells.len() == 1 || score == 0 && (row.has_data || row.is_comment) {
-            continue;
-        }
-        let has_observable = is_regular && cells.iter().any(is_observable);
-        let merit = Merit { has_observable, is_regular, has_several_columns: named > 1, score };
-        // Of two equals, the one nearer the rows is the header and the other a title.
-        let is_nearer = |best: &HeaderRow| {
-            score > 0 && rows[best.index..index].iter().all(|row| !row.has_data || row.is_comment)
-        };
-        if best
-            .as_ref()
-            .is_none_or(|best| merit > best.merit || merit == best.merit && is_nearer(best))
-        {
-            best = Some(HeaderRow { index, cells, merit });
-        }
-    }
-    best.filter(|best| best.merit.score > 0 || best.merit.is_regular && best.index + 1 < rows.len())
-}
-
-/// A header row's names, without a comment mark and matched to the cells of the `next` row.
-fn header_cells(row: &Row, separator: Separator, next: Option<&Row>) -> Vec<String> {
-    let mut cells = row.cells();
-    let is_spaced = matches!(separator, Separator::Spaces | Separator::WideSpaces);
-    let next_width = next.map(|next| next.places.len());
-    if row.is_comment && !cells.is_empty() {
-        cells[0] = cells[0].trim_start_matches(['#', '/', '%', ' ']).to_owned();
-        if is_spaced && cells[0].is_empty() && next_width != Some(cells.len()) {
-            cells.remove(0);
-        }
-    }
-    if separator == Separator::Spaces {
-        // `current (kA)` is one name.
-        cells.dedup_by(|unit, name| {
-            let is_unit = unit.starts_with(['(', '[']);
-            if is_unit {
-                *name = format!("{name} {unit}");
-            }
-            is_unit
-        });
-        // `time` may stand over a date and a time of day, which the space parts.
-        let next = next.map(Row::cells).filter(|next| next.len() == cells.len() + 1);
-        let is_split = |pair: &[String]| !pair[0].contains(':') && pair[1].contains(':');
-        let date = next.and_then(|next| next.windows(2).position(is_split));
-        if let Some(date) = date.filter(|&date| date < cells.len()) {
-            cells.insert(date, "date".to_owned());
-        }
-    }
-    cells
-}
-
 impl Shape {
     fn take_header(&mut self, header: Vec<String>, rows: &[Row], index: usize, end: usize) {
         let is_unit = |cell: &String| {
             let unit = cell.trim_matches(['(', ')', '[', ']']);
+            let unit = unit.rsplit(' ').next().unwrap_or(unit);
             Role::all().any(|role| Scale::parse(role, unit).is_some())
                 || ["deg", "degrees", "°", "utc", "unit", "units"].contains(&&*unit.to_lowercase())
         };

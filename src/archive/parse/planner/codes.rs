@@ -4,7 +4,10 @@ use super::Planner;
 use crate::archive::meaning::{
     Assigned, OrderCodes, Origin, Polarity, PolarityCodes, Role, TypeCodes, census, column_flag,
 };
+use crate::archive::parse::plan::NO_TYPE_COLUMN;
 use crate::error::{Error, Result};
+use crate::text::number::is_number;
+use crate::text::squash;
 
 impl Planner<'_, '_> {
     pub(super) fn types(&mut self) -> Result<()> {
@@ -17,10 +20,7 @@ impl Planner<'_, '_> {
             }
             self.plan.assumes_ground = !is_all_ground;
             if !is_all_ground && !is_waived {
-                self.warn(
-                    "no type column was found, so every row counts as a ground stroke; name one \
-                     with --column type=NAME, or confirm with --column type=none",
-                );
+                self.warn(NO_TYPE_COLUMN);
             }
             return Ok(());
         };
@@ -40,6 +40,16 @@ impl Planner<'_, '_> {
                 TypeCodes::Listed { ground, cloud, other }
             }
             None if !given.is_empty() => {
+                let is_word = |value: &String| !is_number(value);
+                if given.iter().all(is_word)
+                    && self.head().share(column.column, is_number) == Some(1.0)
+                {
+                    return Err(Error::data(format!(
+                        "column {:?} holds numbers, and --ground names none",
+                        column.label
+                    ))
+                    .detail(format!("found {}", census(self.head().cells(column.column)))));
+                }
                 TypeCodes::Listed { ground: given.clone(), cloud: Vec::new(), other: Vec::new() }
             }
             None => TypeCodes::of_column(self.head(), column)?,
@@ -53,23 +63,26 @@ impl Planner<'_, '_> {
             if self.options.negative.is_some() && self.roles.layout.is_none() {
                 self.roles.require(Role::Polarity, "--negative", self.head())?;
             }
-            let has_sign =
-                |cell: &str| PolarityCodes::SignOfType.polarity(cell) != Some(Polarity::Unknown);
-            let words = self.plan.types.as_ref().filter(|(_, codes)| *codes == TypeCodes::Words);
-            let signed = words.filter(|(input, _)| {
-                self.head().cells(self.plan.request.columns[input.slot]).any(has_sign)
+            let has_sign = |cell: &str| {
+                !is_number(cell)
+                    && PolarityCodes::SignOfType.polarity(cell) != Some(Polarity::Unknown)
+            };
+            let signed = self.plan.types.as_ref().filter(|(input, _)| {
+                let mut cells = self.head().cells(self.plan.request.columns[input.slot]);
+                !self.has_signed_currents() && cells.any(has_sign)
             });
             self.plan.polarities =
                 signed.map(|(input, _)| (input.clone(), PolarityCodes::SignOfType));
             return Ok(());
         };
         let is_known = |cell: &str| PolarityCodes::Usual.polarity(cell).is_some();
-        let has_zeros_for_a_sign =
-            self.head().cells(column.column).any(|cell| cell == "0" || cell == "2")
-                && !self.head().cells(column.column).any(|cell| cell.starts_with('-'));
+        // Without a −1 beside it, a 1 may as well be a yes to `negative`, or the first of two codes.
+        let numbers = || self.head().cells(column.column).filter_map(|cell| cell.parse::<f64>().ok());
+        let is_bare_code = numbers().all(|number| number >= 0.0)
+            && numbers().any(|number| number != 1.0 || squash(&column.label).contains("neg"));
         let codes = match &self.options.negative {
             Some(code) => PolarityCodes::NegativeIs(code.clone()),
-            None if !has_zeros_for_a_sign
+            None if !is_bare_code
                 && self.head().share(column.column, is_known).is_none_or(|share| share > 0.5) =>
             {
                 PolarityCodes::Usual

@@ -1,7 +1,7 @@
 //! Plans the reading of the current, the field with its distance, and the speed.
 
 use super::Planner;
-use crate::archive::meaning::{Assigned, Origin, Role};
+use crate::archive::meaning::{Assigned, Origin, Role, VOCABULARY, column_flag};
 use crate::archive::parse::plan::Strictness;
 use crate::constants::REFERENCE_DISTANCE;
 use crate::error::{Error, Result};
@@ -14,7 +14,10 @@ impl Planner<'_, '_> {
         if current.is_none() && field.is_none() {
             return Err(Error::data("there is no column of peak current or field")
                 .detail(self.head().outline())
-                .detail("times and places alone say nothing about currents")
+                .detail(match self.head().facts.iter().any(|(_, fact)| fact == "windows-1252") {
+                    true => "if the names look wrong, name the text's encoding with --encoding",
+                    false => "times and places alone say nothing about currents",
+                })
                 .hint(
                     "if there is one, name it: --column current=NAME:kA or --column field=NAME:V/m",
                 ));
@@ -35,9 +38,26 @@ impl Planner<'_, '_> {
                     "column {label:?} is taken as the peak current in kA; {flag} confirms it"
                 ));
             }
+            self.plan.is_unsigned |= ["abs", "unsigned"].iter().any(|word| name.contains(word));
             self.plan.current = Some(current.clone());
         }
         if let Some(field) = field {
+            let header = self.head().header(field.column);
+            let is_plain =
+                VOCABULARY.names_plainly(Role::Field, &header) || squash(&header).contains("field");
+            if current.is_some() && field.origin == Origin::Detected && !is_plain {
+                return Err(Error::data(format!(
+                    "cannot tell whether column {:?} is the stroke's field",
+                    field.label
+                ))
+                .detail(
+                    "if it is, the currents are inferred from it, and not from the reported ones",
+                )
+                .hint(format!(
+                    "pass {} or --column field=none",
+                    column_flag(Role::Field, &field.label)
+                )));
+            }
             self.field(field)?;
         }
         self.speed()
@@ -51,7 +71,8 @@ impl Planner<'_, '_> {
         let has = |role| self.roles.get(role).map(|column| column.is_some());
         let distance = self.roles.get(Role::Distance)?;
         let is_distance_given = distance.is_some_and(|column| column.origin != Origin::Detected);
-        let says_normalised = !is_distance_given && (name.contains("norm") || name.contains("100"));
+        let says_normalised =
+            !is_distance_given && ["norm", "rnss", "100"].iter().any(|word| name.contains(word));
         if says_normalised && (name.contains("100km") || name.contains("e100")) {
             self.plan.fixed_distance = Some(REFERENCE_DISTANCE);
         } else if let Some(distance) = distance.filter(|_| !says_normalised) {
