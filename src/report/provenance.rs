@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::archive::Source;
 use crate::inference::{DetectionThreshold, Inference, Method, Settings};
 use crate::summary::Summary;
 
@@ -42,12 +43,18 @@ pub fn describe(
             "cut_share": settings.speed.cut_share(),
         },
         "models": models.collect::<Vec<_>>(),
-        "inputs": summary.sources,
+        "inputs": summary.sources.iter().map(input).collect::<Vec<_>>(),
         "unreadable": summary.unreadable(),
         "rows": summary.rows(),
         "assumptions": assumptions,
         "warnings": summary.warnings().iter().chain(warnings).collect::<Vec<_>>(),
     })
+}
+
+/// A report is handed on, so it leaves out the absolute paths that only a summary needs.
+fn input(source: &Source) -> Value {
+    let Source { path, size, hash, layouts, rows, .. } = source;
+    json!({ "path": path, "size": size, "hash": hash, "layouts": layouts, "rows": rows })
 }
 
 /// Every setting, under the name of its flag and in the form that the flag takes.

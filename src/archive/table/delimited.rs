@@ -158,10 +158,10 @@ impl Shape {
         if could_be_label && label.split(' ').any(is_total) {
             return Some(Verdict::PassedOver("totals row"));
         }
-        if self.is_first_filled
-            && places[0].is_empty()
-            && 2 * filled.clone().count() <= places.len()
-        {
+        let is_bare = || {
+            2 * filled.clone().count() < places.len() && filled.clone().all(|cell| is_number(&cell))
+        };
+        if self.is_first_filled && places[0].is_empty() && is_bare() {
             return Some(Verdict::Rejected("row mostly empty, like a sum"));
         }
         if self.header.is_empty() || filled.clone().any(|cell| is_number(&cell)) {

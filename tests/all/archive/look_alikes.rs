@@ -25,8 +25,8 @@ fn names_stay_over_their_columns() {
 
 #[test]
 fn footers_are_no_strokes() {
-    for footer in ["Max,-20\nMedian,-25\nCount,2", "June total:,-50", ",-50", "#3,-40"] {
-        let text = format!("id,current\n1,-20\n2,-30\n{footer}\n");
+    for footer in ["Max,-20,\nMedian,-25,\nCount,2,", "June total:,-50,", ",-50,", "#3,-40,4"] {
+        let text = format!("id,current,n\n1,-20,4\n2,-30,4\n{footer}\n");
         gives_the_two_strokes(&text, "");
         assert_eq!(Scratch::new().reported(&text, "").rows()[0] as usize, text.lines().count() - 1);
     }

@@ -77,7 +77,8 @@ impl Planner<'_, '_> {
         };
         let is_known = |cell: &str| PolarityCodes::Usual.polarity(cell).is_some();
         // Without a −1 beside it, a 1 may as well be a yes to `negative`, or the first of two codes.
-        let numbers = || self.head().cells(column.column).filter_map(|cell| cell.parse::<f64>().ok());
+        let numbers =
+            || self.head().cells(column.column).filter_map(|cell| cell.parse::<f64>().ok());
         let is_bare_code = numbers().all(|number| number >= 0.0)
             && numbers().any(|number| number != 1.0 || squash(&column.label).contains("neg"));
         let codes = match &self.options.negative {
