@@ -43,11 +43,7 @@ impl Sink for CleanTable {
     }
 }
 
-pub(super) fn clean(
-    strokes: &StrokeFrame,
-    is_ground_assumed: bool,
-    carried: &[String],
-) -> Result<DataFrame> {
+fn clean(strokes: &StrokeFrame, is_ground_assumed: bool, carried: &[String]) -> Result<DataFrame> {
     let rows = 0..strokes.len();
     let polarities: Vec<_> =
         strokes.polarities().iter().map(|&code| Polarity::ALL[code as usize]).collect();

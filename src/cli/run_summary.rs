@@ -18,6 +18,8 @@ pub struct RunSummary {
     counts: Option<(FileCounts, RowCounts)>,
     unreadable: Vec<Unreadable>,
     pub warnings: Vec<String>,
+    /// A run that was only planned has no outcome yet.
+    pub is_withheld: bool,
 }
 
 impl RunSummary {
@@ -28,6 +30,7 @@ impl RunSummary {
             counts: None,
             unreadable: Vec::new(),
             warnings: Vec::new(),
+            is_withheld: false,
         }
     }
 
@@ -37,6 +40,9 @@ impl RunSummary {
     }
 
     pub fn write(&self, path: &Path, result: &Result<()>) -> Result<()> {
+        if self.is_withheld {
+            return Ok(());
+        }
         let error = result.as_ref().err();
         let outcome = json!({
             "format_version": FORMAT_VERSION,

@@ -47,6 +47,7 @@ pub fn run(args: Args, given: &ArgMatches) -> Result<()> {
     running.run(inputs, (&targets, summarizer.cache.as_deref()), |job| {
         let settings = args.inference.settings()?;
         if args.plan {
+            job.outcome.is_withheld = true;
             job.warn(job.inputs.warnings());
             return console::print(split::plan(&job.inputs, given)?);
         }

@@ -23,7 +23,7 @@ const SWATCH: i32 = 24;
 const LETTER: i32 = 7;
 
 /// Okabe and Ito's colours, which the colour-blind can tell apart, without the faint yellow.
-const PALETTE: [RGBColor; 7] = [
+pub const PALETTE: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),

@@ -9,7 +9,7 @@ mod scale;
 
 use std::path::Path;
 
-pub use draw::svg;
+pub use draw::{PALETTE, svg};
 
 use crate::error::{Error, Result};
 

@@ -117,7 +117,12 @@ fn header_cells(row: &Row, separator: Separator, below: &[&Row]) -> Vec<String> 
         let date = first.windows(2).position(is_date_and_clock).filter(|_| !has_both);
         let wanted = first.len() - usize::from(date.is_some());
         if names.len() > wanted {
-            join_names(&mut names, |name, next| VOCABULARY.is_one_name(&format!("{name} {next}")));
+            join_names(&mut names, |name, next| {
+                let are_date_and_time =
+                    VOCABULARY.names(Role::Date, name) && first.windows(2).any(is_date_and_clock);
+                VOCABULARY.is_one_name(&format!("{name} {next}"))
+                    && !(has_both && are_date_and_time)
+            });
         }
         if is_indexed && names.len() + 1 == wanted {
             names.insert(0, String::new());

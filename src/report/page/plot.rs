@@ -21,15 +21,8 @@ const RIGHT: i32 = 18;
 /// The width of the area inside the axes over its height.
 pub const ASPECT: f64 = (SIZE.0 - LEFT - RIGHT) as f64 / (SIZE.1 - TOP - BOTTOM) as f64;
 
-/// Okabe and Ito's colours, which the colour-blind can tell apart.
-pub const PALETTE: [RGBColor; 6] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-];
+/// Black is kept for the published laws.
+pub const PALETTE: [RGBColor; 6] = *crate::plot::PALETTE.first_chunk().unwrap();
 pub const INK: RGBColor = RGBColor(31, 41, 51);
 pub const GREY: RGBColor = RGBColor(125, 133, 141);
 pub const PALE: RGBColor = RGBColor(214, 219, 224);

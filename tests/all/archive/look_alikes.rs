@@ -14,6 +14,7 @@ fn gives_the_two_strokes(text: &str, flags: &str) {
 fn names_stay_over_their_columns() {
     for text in [
         "\"current\" \"time\"\n\"1\" -20 \"2019-06-20 14:10:01\"\n\"2\" -30 \"2019-06-20 14:10:02\"\n",
+        "Date       Time   Peak Current\n2019-06-20 14:10  -20\n2019-06-20 14:11  -30\n",
         "lat\tcurrent\n1\t45.5\t-20\n2\t45.5\t-30\n",
         "   lat  current  time\n0  45.5  -20  2019-06-20 14:10:01\n1  45.5  -30  2019-06-20 14:10:02\n",
         "Lat   Peak Current  Sensors  Time\n45.5  -20  5  2019-06-20 14:10:01\n45.5  -30  7  2019-06-20 14:10:02\n",

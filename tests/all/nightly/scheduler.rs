@@ -63,6 +63,17 @@ fn an_unreadable_file_fails_the_run_or_is_listed() {
 }
 
 #[test]
+fn a_plan_splits_the_flags_and_writes_nothing() {
+    let scratch = archive(2, 10);
+    let plan =
+        scratch.succeeds("stats days --plan --by month --seed 3 --run-summary run.json").json();
+    assert_eq!(plan["files"].as_array().unwrap().len(), 2);
+    let has = |step: &str, flag: &str| plan[step].as_array().unwrap().contains(&flag.into());
+    assert!(has("each", "--by=month") && !has("each", "--seed=3") && has("stats", "--seed=3"));
+    assert!(!scratch.path("run.json").exists());
+}
+
+#[test]
 fn quiet_prints_nothing_but_errors() {
     let scratch = archive(1, 100);
     let outcome = scratch.succeeds("stats days days -q -o r.parquet");
