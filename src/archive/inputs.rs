@@ -59,9 +59,12 @@ pub struct Inputs {
     pub passed_over: Vec<String>,
 }
 
-/// Whether a file in a folder or a zip file is one that systems and editors leave behind.
+/// Whether a file in a folder or a zip file is one that systems, editors and the cache leave.
 pub(super) fn is_hidden(name: &str) -> bool {
-    name.starts_with('.') || name.starts_with("~$") || ["__MACOSX", "Thumbs.db"].contains(&name)
+    name.starts_with('.')
+        || name.ends_with(".entry")
+        || name.starts_with("~$")
+        || ["__MACOSX", "Thumbs.db"].contains(&name)
 }
 
 pub(super) fn is_companion(name: &str) -> bool {
@@ -96,14 +99,17 @@ impl Inputs {
                 inputs.files.push(Input::at(name));
             }
         }
-        Ok(inputs)
+        // A lost mount looks like an empty folder, and must not replace a report with an empty one.
+        match names.first().filter(|_| inputs.files.is_empty()) {
+            Some(name) => Err(Error::io("read", name.as_ref(), "it holds no files of data")),
+            None => Ok(inputs),
+        }
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let passed_over = (!self.passed_over.is_empty())
-            .then(|| format!("{}: passed over, as not data by name", some_of(&self.passed_over)));
-        let none = self.files.is_empty().then(|| "the inputs hold no files".to_owned());
-        passed_over.into_iter().chain(none).collect()
+        let warning =
+            || format!("{}: passed over, as not data by name", some_of(&self.passed_over));
+        (!self.passed_over.is_empty()).then(warning).into_iter().collect()
     }
 
     pub fn paths(&self) -> Vec<&Path> {

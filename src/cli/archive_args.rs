@@ -79,7 +79,7 @@ pub struct RunningArgs {
     #[arg(long, value_name = "FILE")]
     run_summary: Option<PathBuf>,
 
-    /// Print nothing but errors
+    /// Print nothing but errors, and the table if no file is to take it
     #[arg(short, long)]
     pub quiet: bool,
 }

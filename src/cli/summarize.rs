@@ -43,7 +43,7 @@ pub fn run(args: Args) -> Result<()> {
             summary.check_rejects(running.reject_limit())?;
         }
         job.warn(summary.warnings());
-        writer.finish(&summary, summarizer.selection())?;
+        writer.finish(&summary, &summarizer)?;
         job.inform(format_args!("{}\nwrote {}", summary.rows(), args.output.display()));
         Ok(())
     })

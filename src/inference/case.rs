@@ -9,7 +9,7 @@ use super::speed_table::SpeedTable;
 use super::{deconvolved, moments, truncated};
 use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::stroke::ModelKind;
-use crate::summary::{Group, Sample};
+use crate::summary::{Group, Measure, Sample};
 
 pub struct Case<'a> {
     pub settings: &'a Settings,
@@ -103,6 +103,16 @@ impl<'a> Case<'a> {
         match self.settings.calibration_speed {
             Some(_) => 0.0,
             None => self.group.current_only_strokes() as f64 / self.strokes() as f64,
+        }
+    }
+
+    /// The same among the strokes that have a speed of their own.
+    pub fn self_calibrated_share_with_speeds(&self) -> f64 {
+        let [currents, fields] = [Measure::CurrentOverSpeed, Measure::FieldOverSpeed]
+            .map(|measure| self.group.tally(measure).count());
+        match self.settings.calibration_speed {
+            Some(_) => 0.0,
+            None => currents as f64 / (currents + fields).max(1) as f64,
         }
     }
 }

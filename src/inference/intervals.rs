@@ -96,7 +96,7 @@ impl Replicates {
         let self_calibrated = case.self_calibrated_share();
         let speed_power = match method {
             Method::Reported => 0.0,
-            Method::MeasuredSpeed => self_calibrated,
+            Method::MeasuredSpeed => case.self_calibrated_share_with_speeds(),
             _ => self_calibrated - 1.0,
         };
         let rescattered = match &self.rescattered {

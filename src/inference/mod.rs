@@ -203,6 +203,10 @@ impl Inference {
 /// The first method with an answer for all of the group's strokes. Under a detection threshold,
 /// only a method that restores the missed strokes will do.
 fn recommend(case: &Case, outcomes: &[Outcome]) -> Option<Method> {
+    // `moments` knows no shapes, so it answers even for a correlation that they rule out.
+    if outcomes.iter().any(|(_, answer)| matches!(answer, Err(NoAnswer::ImpossibleCorrelation))) {
+        return None;
+    }
     let is_truncated = case.settings.detection_threshold.is_some();
     let is_fit = |(method, answer): &&Outcome| {
         answer.as_ref().is_ok_and(|answer| {

@@ -66,6 +66,10 @@ impl Draws {
 }
 
 pub fn infer(law: &JointLaw, speeds: &SpeedTable, draws: &Draws) -> Answer {
+    // Every draw would give the same current, and a cell's width would blur it across a tie.
+    if law.ln_current.sd == 0.0 {
+        return Distribution::LogNormal(law.ln_current).into();
+    }
     let width = (2.0 * REACH * law.ln_current.sd / CELLS as f64).max(1e-9);
     let start = law.ln_current.mean - 0.5 * CELLS as f64 * width;
     let offset = law.centre - law.with_factor * speeds.ln_factor.mean;

@@ -20,8 +20,9 @@ use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::inference::{Estimate, Inference, Method, Settings};
+use crate::inference::{DetectionThreshold, Estimate, Inference, Method, Settings};
 use crate::summary::{Group, GroupId, GroupKey, KeyValue, RowCounts, Summary};
+use crate::units::CURRENT;
 use comparison::StrokeKind;
 pub use files::ReportFiles;
 pub use listing::{Listing, Weight};
@@ -114,6 +115,7 @@ impl Report {
         let inference = Inference::new(settings)?;
         check_work(summary, settings)?;
         let filters = summary.settings();
+        check_threshold(&filters, settings)?;
         let keys: Arc<[GroupKey]> = summary.keys.as_slice().into();
         let infer = || -> Vec<GroupReport> {
             let groups = summary.groups.iter().filter(|(_, group)| strokes_in(group) > 0);
@@ -174,6 +176,26 @@ fn strokes_in(group: &Group) -> u64 {
 /// The key of each column of a [`GroupId`]. A cell has two columns.
 fn column_keys(keys: &[GroupKey]) -> impl Iterator<Item = &GroupKey> {
     keys.iter().flat_map(|key| std::iter::repeat_n(key, key.column_names().len()))
+}
+
+/// A truncated fit takes all strokes above its threshold as present.
+fn check_threshold(filters: &Filters, settings: &Settings) -> Result<()> {
+    let Some(DetectionThreshold::Current(threshold)) = settings.detection_threshold else {
+        return Ok(());
+    };
+    let has_positives = filters.get("polarity").is_none_or(|only| only != "negative");
+    for flag in ["min-current"].into_iter().chain(has_positives.then_some("min-positive-current")) {
+        let Some(limit) = filters.get(flag).and_then(|limit| limit.as_str()) else { continue };
+        if CURRENT.parse(limit)? > threshold * (1.0 + 1e-9) {
+            return Err(Error::usage(format!(
+                "--{flag} {limit} removes strokes above --detection-threshold"
+            ))
+            .hint(format!(
+                "pass --detection-threshold {limit}, or run each --polarity by itself"
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn check_work(summary: &Summary, settings: &Settings) -> Result<()> {

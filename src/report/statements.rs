@@ -2,7 +2,9 @@
 
 use super::GroupReport;
 use super::wording::{self, per_cent_exactly, percent};
-use crate::inference::{Estimate, Inference, Method, Settings, SpeedDistribution, Spread};
+use crate::inference::{
+    DetectionThreshold, Estimate, Inference, Method, Settings, SpeedDistribution, Spread,
+};
 use crate::stroke::{Model, ModelKind};
 use crate::summary::{Group, Summary};
 use crate::text::grouped;
@@ -47,6 +49,10 @@ impl Facts<'_> {
 
     fn has(&self, strokes: fn(&Group) -> u64) -> bool {
         self.summary.groups.values().any(|group| strokes(group) > 0)
+    }
+
+    fn has_current_threshold(&self) -> bool {
+        matches!(self.settings.detection_threshold, Some(DetectionThreshold::Current(_)))
     }
 
     fn is_self_calibrated(&self) -> bool {
@@ -105,7 +111,16 @@ impl Facts<'_> {
     pub fn warnings(&self) -> Vec<String> {
         let settings = self.settings;
         let mut all = Vec::from_iter(cut_warning(&settings.speed));
-        if settings.calibration_speed.is_some()
+        if self.has_current_threshold() && self.has(Group::field_strokes) {
+            let speed = settings
+                .calibration_speed
+                .unwrap_or(self.inference.first_speed_table().factor.mean);
+            all.push(format!(
+                "--detection-threshold is a current, and is turned into a field with a speed of {}; \
+                 give it in V/m, or give the network's own --calibration-speed",
+                wording::speed(speed)
+            ));
+        } else if settings.calibration_speed.is_some()
             && self.has(Group::field_strokes)
             && !self.has(Group::current_only_strokes)
         {
@@ -129,8 +144,7 @@ impl Facts<'_> {
         let is_cut = |flag: &str| {
             flag.contains("current") && (flag.contains("max-") || flag.contains("min-"))
         };
-        let is_allowed_for =
-            |flag: &str| self.settings.detection_threshold.is_some() && flag.contains("min-");
+        let is_allowed_for = |flag: &str| self.has_current_threshold() && flag.contains("min-");
         let filters = self.summary.settings();
         let (flag, _) = filters
             .iter()
@@ -146,7 +160,7 @@ impl Facts<'_> {
             .then(|| {
                 format!(
                     "--{flag} cuts the distribution, so the figures describe the strokes that were \
-                 kept, and a log-normal fits them badly{remedy}"
+                 kept, a log-normal fits them badly, and the speed's scatter can move their mean{remedy}"
                 )
             })
     }

@@ -1,5 +1,7 @@
 //! Sees to it that no source is counted twice.
 
+use std::path::Path;
+
 use foldhash::HashMap;
 
 use crate::archive::Source;
@@ -23,10 +25,16 @@ impl Ledger {
             .filter(|source| source.rows.read > 0)
     }
 
+    /// The source at this location, or at the one that it had before it was compressed in place.
+    fn at(&self, location: &str) -> Option<usize> {
+        let plain = location.strip_suffix(".gz").or(location.strip_suffix(".zst"));
+        let earlier = || plain.filter(|plain| !Path::new(plain).exists());
+        self.by_location.get(location).or_else(|| self.by_location.get(earlier()?)).copied()
+    }
+
     /// Enters a source, and says whether its rows are to be counted.
     pub fn admit(&mut self, source: Source) -> Result<bool> {
-        let namesakes: Vec<usize> =
-            source.locations.iter().filter_map(|at| self.by_location.get(at).copied()).collect();
+        let namesakes: Vec<usize> = source.locations.iter().filter_map(|at| self.at(at)).collect();
         if let Some(other) = namesakes
             .iter()
             .map(|&index| &self.sources[index])

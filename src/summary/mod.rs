@@ -21,9 +21,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Map, Value};
 
-pub use group::Group;
-#[cfg(test)]
-pub use group::Measure;
+pub use group::{Group, Measure};
 pub use key::{GroupId, GroupKey, KeyValue, key_columns};
 pub use run::{FileCounts, Run};
 pub use sample::{Bin, Sample};

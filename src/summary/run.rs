@@ -166,6 +166,13 @@ impl<'a> Gathering<'a> {
                 .remarks
                 .push(format!("{}: a summary counts its {rows}, but cannot list them", input.name));
         }
+        if let Some(flag) = stored.unapplied(&self.summarizer.reading()) {
+            let remark = format!(
+                "{}: --{flag} does not apply to a summary, whose files were read without it",
+                input.name
+            );
+            self.summary.remarks.push(remark);
+        }
         self.summary.unreadable.extend_from_slice(stored.unreadable());
         self.summary.files.summaries += 1;
         self.run.progress.inspect(|progress| progress(input.size()));

@@ -16,7 +16,7 @@ use serde_json::{Map, Value};
 use super::entry::{Entry, checksum, entries};
 use super::key::{GroupKey, KeyValue, key_columns};
 use super::regroup::Regrouping;
-use super::{Groups, Part, Summary};
+use super::{Groups, Part, Summarizer, Summary};
 use crate::archive::{ParquetTable, Source, Unreadable, guarded};
 use crate::error::{Error, Result};
 use crate::output::{TableFormat, TableWriter};
@@ -31,6 +31,8 @@ struct Footer {
     version: String,
     by: Vec<GroupKey>,
     selection: Map<String, Value>,
+    #[serde(default)]
+    reading: Map<String, Value>,
     inputs: Vec<Source>,
     /// One for the entries of each input.
     checksums: Vec<String>,
@@ -81,13 +83,14 @@ impl SummaryWriter {
         Ok(())
     }
 
-    pub fn finish(self, summary: &Summary, selection: Map<String, Value>) -> Result<()> {
+    pub fn finish(self, summary: &Summary, summarizer: &Summarizer) -> Result<()> {
         let mut footer = serde_json::json!(Footer {
             kind: KIND.to_owned(),
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             by: self.keys,
-            selection,
+            selection: summarizer.selection(),
+            reading: summarizer.reading(),
             inputs: summary.sources.clone(),
             checksums: self.checksums,
             unreadable: summary.unreadable.clone(),
@@ -176,6 +179,15 @@ impl<'a> StoredSummary<'a> {
         Ok(Self { path, regrouping: Regrouping::new(&footer.by, keys)?, footer })
     }
 
+    /// One of a run's reading flags that this summary was not made with.
+    pub fn unapplied<'m>(&self, reading: &'m Map<String, Value>) -> Option<&'m str> {
+        let differs = |flag: &&String| {
+            in_force(reading, flag)
+                .is_some_and(|given| Some(given) != in_force(&self.footer.reading, flag))
+        };
+        reading.keys().find(differs).map(String::as_str)
+    }
+
     pub fn unreadable(&self) -> &[Unreadable] {
         &self.footer.unreadable
     }
@@ -237,10 +249,11 @@ fn entry_of(row: Row, key_columns: usize) -> Option<(usize, Entry)> {
     Some((input.try_into().ok()?, entry))
 }
 
-/// A setting that is absent, null or false is not in force, so later releases can add some.
+/// A setting that is absent, null, empty or false is not in force, so later releases can add some.
 fn in_force(settings: &Map<String, Value>, flag: &str) -> Option<String> {
     match settings.get(flag)? {
         Value::Null | Value::Bool(false) => None,
+        Value::Array(values) if values.is_empty() => None,
         Value::Bool(true) => Some(format!("--{flag}")),
         Value::String(text) => Some(format!("--{flag} {text}")),
         other => Some(format!("--{flag} {other}")),

@@ -124,13 +124,17 @@ impl Summarizer {
     }
 
     /// The settings on which summaries must agree to be merged, by the names of their flags.
-    pub(crate) fn selection(&self) -> Map<String, Value> {
+    pub(super) fn selection(&self) -> Map<String, Value> {
         members(&self.filters).chain(members(&self.normalisation)).collect()
     }
 
-    /// Those, and how the files are read, which may differ from network to network.
+    /// How the files are read, which may differ from network to network.
+    pub(super) fn reading(&self) -> Map<String, Value> {
+        members(&self.options).collect()
+    }
+
     pub(super) fn settings(&self) -> Map<String, Value> {
-        self.selection().into_iter().chain(members(&self.options)).collect()
+        self.selection().into_iter().chain(self.reading()).collect()
     }
 }
 

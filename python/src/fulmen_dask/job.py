@@ -66,8 +66,7 @@ def run_plan(client: Client, plan: Plan, fulmen: str, retries: int) -> str:
         ]
     with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
         inputs = _save([summary.result() for summary in summaries], folder)
-        # An empty folder stands for no files, and gives a report without rows.
-        return _run([fulmen, "stats", *plan.stats, "--", *(inputs or [folder])])
+        return _run([fulmen, "stats", *plan.stats, "--", *inputs])
 
 
 def _summarize(fulmen: str, flags: list[str], inputs: list[str]) -> bytes:

@@ -76,6 +76,8 @@ fn folders_and_globs_mix_layouts() {
     assert_eq!(scratch.stats("@tests/layouts --methods reported").column("strokes"), "336 120");
     assert_eq!(scratch.stats("@tests/layouts/ualf* --methods reported").column("strokes"), "84 30");
     scratch.fails("stats nothing-*.csv", 4, &["no file matches"]);
+    scratch.write("empty/.hidden", "");
+    scratch.fails("stats empty", 4, &["no files"]);
     scratch.fails("stats missing.csv", 4, &["missing.csv"]);
 }
 

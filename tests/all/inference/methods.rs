@@ -241,3 +241,33 @@ fn a_method_without_an_answer_says_why() {
         }
     }
 }
+
+#[test]
+fn a_filter_above_the_detection_threshold_is_refused() {
+    let (scratch, run) =
+        (Scratch::new(), "stats @data/synthetic-2023.csv --min-positive-current 15");
+    scratch.fails(&format!("{run} --detection-threshold 5"), 2, &["--detection-threshold 15kA"]);
+    scratch.succeeds(&format!("{run} --detection-threshold 5 --polarity negative"));
+    scratch.succeeds(&format!("{run} --detection-threshold 15"));
+}
+
+#[test]
+fn equal_strokes_at_a_threshold_are_not_above_it() {
+    let scratch = Scratch::new();
+    scratch.write("in.csv", "current\n-10\n-10\n");
+    let stats = scratch.stats("in.csv --speed fixed:1e8 --methods reported,lognormal,monte-carlo");
+    assert_eq!([stats.column("p_above_5ka"), stats.column("p_above_10ka")], ["1 1 1", "0 0 0"]);
+}
+
+#[test]
+fn no_row_is_quoted_under_an_impossible_correlation() {
+    let stats = Scratch::new().stats("@data/synthetic-2023.csv --polarity negative --rho-iv -0.9");
+    assert!(stats.column("recommended").split(' ').all(|flag| flag == "false"));
+}
+
+#[test]
+fn measured_speeds_owe_nothing_to_the_speed_distribution() {
+    let inputs = "@data/willett-1989.csv @tests/layouts/clean.csv --polarity negative";
+    let stats = Scratch::new().stats(&format!("{inputs} --methods measured-speed --intervals"));
+    assert_eq!(stats.column("speed_margin_mean_ka"), "0");
+}

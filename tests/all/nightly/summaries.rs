@@ -90,6 +90,15 @@ fn a_file_that_has_grown_is_refused() {
         3,
         &["00.csv", "different content"],
     );
+    std::fs::remove_file(scratch.path("days/00.csv")).unwrap();
+    scratch.write("days/00.csv.zst", zstd::encode_all(day(0, 60).as_bytes(), 0).unwrap());
+    scratch.fails("stats s.parquet days", 3, &["different content"]);
+    assert!(
+        scratch
+            .stats("s.parquet --column current=current:A")
+            .stderr
+            .contains("--column does not apply")
+    );
 }
 
 #[test]
