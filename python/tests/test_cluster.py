@@ -122,6 +122,7 @@ def test_an_unreadable_file_fails_by_name_or_is_listed(folder):
 
 
 def test_a_wrong_flag_fails_before_a_cluster_is_needed(tmp_path):
+    (tmp_path / "day.csv").touch()
     done = run(BIN / "fulmen-dask", f"--fulmen={FULMEN}", ".", "--rho-iv=2", cwd=tmp_path)
     assert done.returncode == 2
     assert "correlation" in done.stderr

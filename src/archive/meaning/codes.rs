@@ -65,7 +65,7 @@ fn key(cell: &str) -> String {
 }
 
 /// As [`key`], for a value that a user gave: there `+` and `-` tell codes apart.
-fn is_same(given: &str, cell: &str) -> bool {
+pub fn is_same(given: &str, cell: &str) -> bool {
     let signs = |text: &str| (text.contains('+'), text.starts_with('-') || text.ends_with('-'));
     key(given) == key(cell)
         && (number(cell).is_some() || signs(given) == signs(cell) || signs(given) == (false, false))

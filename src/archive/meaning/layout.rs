@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::codes::is_same;
 use super::column::{ColumnSpec, Role, Token};
 use super::options::parse_zone;
 use crate::error::{Error, Result};
@@ -109,7 +110,7 @@ impl Layout {
         };
         let is_empty = |place: &Range<usize>| record[place.clone()].trim_ascii().is_empty();
         let starts_right = |place: &Range<usize>| {
-            self.first.iter().any(|first| *first == cell_text(&record[place.clone()]))
+            self.first.iter().any(|first| is_same(first, &cell_text(&record[place.clone()])))
         };
         !self.has_header()
             && self
@@ -118,7 +119,9 @@ impl Layout {
             && (self.first.is_empty() || cells.first().is_some_and(starts_right))
             && holds(Role::Current, &text::number::is_number)
             && holds(Role::Field, &text::number::is_number)
-            && holds(Role::Year, &|cell| cell.parse().is_ok_and(|y| time::date(y, 1, 1).is_some()))
+            && holds(Role::Year, &|cell| {
+                cell.parse().is_ok_and(|year: f64| time::date(year as i64, 1, 1).is_some())
+            })
             && holds(Role::Date, &is_date)
     }
 }

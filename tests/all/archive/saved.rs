@@ -2,7 +2,7 @@
 
 use encoding_rs::{GBK, WINDOWS_1252};
 
-use crate::support::{Scratch, clean_csv};
+use crate::support::{Scratch, clean_csv, repo_file};
 
 const FLAGS: &str = "--by polarity,day,hour-of-day,cell:0.5";
 
@@ -103,6 +103,14 @@ fn numbers_in_any_spelling() {
         }),
         "",
     );
+}
+
+#[test]
+fn a_layout_is_known_with_points_after_its_whole_numbers() {
+    let ualf = std::fs::read_to_string(repo_file("tests/layouts/ualf2.txt")).unwrap();
+    let cell = |cell: &str| if cell.contains('.') { cell.to_owned() } else { format!("{cell}.0") };
+    let line = |line: &str| line.split('\t').map(cell).collect::<Vec<_>>().join("\t") + "\n";
+    reads_as_clean(ualf.lines().map(line).collect::<String>(), "");
 }
 
 #[test]
