@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
@@ -44,7 +45,7 @@ pub fn run<W: Send, R: Send>(
     let serve = |worker: &mut W| {
         let _on_panic = OnPanic(&stop);
         loop {
-            let mut turn = lock(&unclaimed);
+            let mut turn = wait_for_turn(&unclaimed);
             let Some(index) = *turn else { return };
             let claimed = claim(index, worker);
             *turn = matches!(claimed, Ok(true)).then_some(index + 1);
@@ -90,6 +91,19 @@ impl<R, C: FnMut(R) -> Result<()>> Collector<R, C> {
     }
 }
 
+/// A turn is over sooner than a sleeping thread wakes, so a worker stays awake for a while.
+fn wait_for_turn<T>(turn: &Mutex<T>) -> MutexGuard<'_, T> {
+    const PATIENCE: Duration = Duration::from_micros(200);
+    let start = Instant::now();
+    while start.elapsed() < PATIENCE {
+        match turn.try_lock() {
+            Ok(guard) => return guard,
+            Err(_) => thread::yield_now(),
+        }
+    }
+    lock(turn)
+}
+
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -114,7 +128,7 @@ mod tests {
         let mut collected = Vec::new();
         let work = |index: usize, _: &mut ()| {
             if index.is_multiple_of(97) {
-                thread::sleep(std::time::Duration::from_millis(2));
+                thread::sleep(Duration::from_millis(2));
             }
             if index >= 700 { Err(Error::data(index.to_string())) } else { Ok(index) }
         };
