@@ -1,6 +1,5 @@
 //! Opens an input, whatever it is packed in, as the tables that it holds.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
@@ -14,7 +13,7 @@ use super::meaning::{ReadOptions, Role, Roles};
 use super::table::{self, Delimited, Table};
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::records::Separator;
-use crate::text::stream::{Stream, decompress, peek, read_failure};
+use crate::text::stream::{Stream, decompress, open_file, peek, read_failure};
 
 const MAX_ZIP_DEPTH: usize = 3;
 
@@ -220,10 +219,6 @@ fn stream_of(input: &Input) -> Result<Stream<'static>> {
         Some(path) => Box::new(open_file(path)?),
         None => Box::new(io::stdin()),
     })
-}
-
-fn open_file(path: &Path) -> Result<File> {
-    File::open(path).map_err(|cause| Error::io("read", path, cause))
 }
 
 fn hash_stream(stream: impl Read) -> Result<(String, u64)> {

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::group::{Group, Measure};
 use super::hot_counts::HotCounts;
-use super::key::{GroupId, GroupKey, KeyValue};
+use super::key::{GroupId, GroupKey, KeyValue, microdegrees};
 use super::{Groups, check_group_count, merge};
 use crate::archive::{Order, Polarity, Role, Sink, StrokeFrame, is_on_earth};
 use crate::constants::SPEED_OF_LIGHT;
@@ -211,7 +211,7 @@ fn time_codes(times: &[i64], key: &GroupKey) -> Vec<i64> {
 fn cell_codes(strokes: &StrokeFrame, side: f64) -> [Vec<i64>; 2] {
     let [latitudes, longitudes] =
         [Role::Latitude, Role::Longitude].map(|role| strokes.numbers(role).unwrap_or_default());
-    let side = (side * 1e6).round() as i64;
+    let side = microdegrees(side);
     // In integers, so that 0.3 lies in the cell that starts at 0.3.
     let edge = |degrees: f64| {
         ((degrees * 1e9 + 0.5f64.copysign(degrees)) as i64).div_euclid(side * 1_000) * side

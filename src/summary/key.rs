@@ -69,6 +69,10 @@ impl GroupKey {
     }
 }
 
+pub fn microdegrees(degrees: f64) -> i64 {
+    (degrees * 1e6).round() as i64
+}
+
 /// The key columns of a table that has one row for each of `ids`.
 pub fn key_columns(keys: &[GroupKey], ids: &[&GroupId]) -> Vec<Column> {
     let names =

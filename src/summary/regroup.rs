@@ -1,6 +1,6 @@
 //! Turns a stored summary's groups into the same or coarser ones.
 
-use super::key::{GroupId, GroupKey, KeyValue};
+use super::key::{GroupId, GroupKey, KeyValue, microdegrees};
 use crate::error::{Error, Result};
 
 /// For each wanted column, its key and the stored column that it follows from.
@@ -29,10 +29,6 @@ impl Regrouping {
     pub fn apply(&self, id: &GroupId) -> GroupId {
         self.0.iter().map(|(key, column)| coarsen(&id[*column], key)).collect()
     }
-}
-
-fn microdegrees(side: f64) -> i64 {
-    (side * 1e6).round() as i64
 }
 
 fn follows_from(key: &GroupKey, finer: &GroupKey) -> bool {

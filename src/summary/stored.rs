@@ -14,12 +14,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::entry::{Entry, checksum, entries};
-use super::key::{GroupKey, KeyValue, key_columns};
+use super::key::{GroupKey, KeyValue, key_columns, microdegrees};
 use super::regroup::Regrouping;
 use super::{Groups, Part, Summarizer, Summary};
 use crate::archive::{ParquetTable, Source, Unreadable, guarded};
 use crate::error::{Error, Result};
 use crate::output::{TableFormat, TableWriter};
+use crate::text::stream::open_file;
 
 const KIND: &str = "summary";
 const FORMAT_VERSION: u64 = 1;
@@ -194,7 +195,7 @@ impl<'a> StoredSummary<'a> {
 
     /// Shows `visit` each source's part, in the run's groups.
     pub(super) fn for_each_part(&self, visit: &mut dyn FnMut(Part) -> Result<()>) -> Result<()> {
-        let file = File::open(self.path).map_err(|cause| Error::io("read", self.path, cause))?;
+        let file = open_file(self.path)?;
         let mut rows = guarded("summary", || Ok(SerializedFileReader::new(file)?.into_iter()))?;
         let key_columns: usize = self.footer.by.iter().map(GroupKey::width).sum();
         let mut next = || {
@@ -228,7 +229,7 @@ fn entry_of(row: Row, key_columns: usize) -> Option<(usize, Entry)> {
     let Field::Long(input) = fields.next()? else { return None };
     let key = |field| match field {
         Field::Long(number) => KeyValue::Integer(number),
-        Field::Double(degrees) => KeyValue::Microdegrees((degrees * 1e6).round() as i64),
+        Field::Double(degrees) => KeyValue::Microdegrees(microdegrees(degrees)),
         Field::Str(text) => KeyValue::Text(text),
         _ => KeyValue::Missing,
     };

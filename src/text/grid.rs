@@ -2,14 +2,13 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::path::Path;
 
 use super::number::{MarkEvidence, NumberStyle, is_number};
 use super::records::{Records, Separator};
-use super::stream::{Stream, decompress, read_whole};
+use super::stream::{Stream, decompress, open_file, read_whole};
 use super::{decode, encoding_named};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 const LIMIT_MIB: usize = 512;
 const SAMPLE_ROWS: usize = 1_000;
@@ -32,7 +31,7 @@ impl Grid {
         let stream: Stream = if path == Path::new("-") {
             Box::new(std::io::stdin())
         } else {
-            Box::new(File::open(path).map_err(|cause| Error::io("read", path, cause))?)
+            Box::new(open_file(path)?)
         };
         let text = decompress(stream)
             .and_then(|(stream, _)| decode(stream, encoding))

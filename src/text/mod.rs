@@ -11,17 +11,16 @@ pub mod time;
 pub use encoding::{decode, encoding_named};
 pub use grid::{Grid, GridRow};
 
-use std::fs::File;
 use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// A small file of settings, in any encoding.
 pub fn read_settings(path: &Path) -> Result<String> {
-    let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+    let file = stream::open_file(path)?;
     let text =
         decode(Box::new(file), None).and_then(|(text, _)| stream::read_whole(text, 16, "it"));
     Ok(String::from_utf8_lossy(&text.map_err(|error| error.within(path.display()))?).into_owned())

@@ -1,10 +1,16 @@
 //! Byte streams: looking ahead, undoing compression, and reading within a limit.
 
+use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
+use std::path::Path;
 
 use crate::error::{Error, ErrorKind, Result};
 
 pub type Stream<'a> = Box<dyn Read + Send + 'a>;
+
+pub fn open_file(path: &Path) -> Result<File> {
+    File::open(path).map_err(|cause| Error::io("read", path, cause))
+}
 
 /// The first `length` bytes, and a stream that still starts with them.
 pub fn peek<'a>(mut stream: Stream<'a>, length: usize) -> Result<(Vec<u8>, Stream<'a>)> {

@@ -13,6 +13,8 @@ pub const MINUTE: i64 = 60 * SECOND;
 pub const HOUR: i64 = 60 * MINUTE;
 pub const DAY: i64 = 24 * HOUR;
 
+pub const START_OF_1900: i64 = -25_567 * DAY;
+
 /// Nanoseconds since 1970 hold these years with room to spare.
 const YEARS: std::ops::RangeInclusive<i64> = 1900..=2199;
 
@@ -51,6 +53,10 @@ pub enum DateOrder {
     Ymd,
 }
 
+impl DateOrder {
+    pub const ALL: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
+}
+
 /// What one cell says of a time. All three are in nanoseconds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct TimeParts {
@@ -76,7 +82,7 @@ impl TimeParts {
 
 /// Whether nanoseconds since 1970 lie in the years 1900 to 2199.
 pub fn is_plausible(nanoseconds: i64) -> bool {
-    (-25_567 * DAY..84_006 * DAY).contains(&nanoseconds)
+    (START_OF_1900..84_006 * DAY).contains(&nanoseconds)
 }
 
 /// The start of a day, if there is such a day.

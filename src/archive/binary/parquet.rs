@@ -1,6 +1,5 @@
 //! Tables in Parquet, read one row group at a time and only in the columns that a run needs.
 
-use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,6 +18,7 @@ use crate::archive::table::{
 };
 use crate::error::{Error, Result};
 use crate::output::METADATA_KEY;
+use crate::text::stream::open_file;
 use crate::text::time::{DAY, calendar};
 
 const FORMAT: &str = "Parquet file";
@@ -74,7 +74,7 @@ impl<'a> ParquetTable<'a> {
     }
 
     pub fn footer(path: &Path) -> Result<ParquetMetaData> {
-        guarded(FORMAT, || Ok(ParquetMetaDataReader::new().parse_and_finish(&open(path)?)?))
+        guarded(FORMAT, || Ok(ParquetMetaDataReader::new().parse_and_finish(&open_file(path)?)?))
     }
 
     /// The JSON that this program keeps in the footer of its own files.
@@ -104,7 +104,7 @@ impl<'a> ParquetTable<'a> {
         visit: &mut dyn FnMut(Vec<Values>, usize) -> Result<bool>,
     ) -> Result<()> {
         // Clones of a handle share their position, so each reading has its own.
-        let (file, group) = (Arc::new(open(self.path)?), self.metadata.row_group(group));
+        let (file, group) = (Arc::new(open_file(self.path)?), self.metadata.row_group(group));
         let mut left = usize::try_from(group.num_rows()).map_err(|_| cut_off())?;
         let start = |&column: &usize| {
             let chunk = group.column(self.leaves[column]);
@@ -122,10 +122,6 @@ impl<'a> ParquetTable<'a> {
         }
         Ok(())
     }
-}
-
-fn open(path: &Path) -> Result<File> {
-    File::open(path).map_err(|cause| Error::io("read", path, cause))
 }
 
 fn cut_off() -> Error {

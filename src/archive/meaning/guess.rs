@@ -90,9 +90,10 @@ fn fit_with_values(
         }
         Role::Time | Role::Date => {
             let has = |part: fn(TimeParts) -> Option<i64>| {
-                let orders = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
                 mostly(&|cell| {
-                    orders.iter().any(|&o| time::parse(cell, Some(o)).and_then(part).is_some())
+                    DateOrder::ALL
+                        .iter()
+                        .any(|&o| time::parse(cell, Some(o)).and_then(part).is_some())
                 })
             };
             let has_own_part = || has(if role == Role::Time { |t| t.clock } else { |t| t.date });

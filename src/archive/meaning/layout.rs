@@ -105,8 +105,7 @@ impl Layout {
             !self.columns.contains_key(&role) || cell(role).is_some_and(|cell| is_right(&cell))
         };
         let is_date = |cell: &str| {
-            let orders = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
-            orders.iter().any(|&order| time::parse(cell, Some(order)).is_some())
+            DateOrder::ALL.iter().any(|&order| time::parse(cell, Some(order)).is_some())
         };
         let is_empty = |place: &Range<usize>| record[place.clone()].trim_ascii().is_empty();
         let starts_right = |place: &Range<usize>| {

@@ -6,8 +6,6 @@ use crate::error::{Error, Result};
 use crate::text::number::is_number;
 use crate::text::time::{self, DAY, DateOrder, TimeParts};
 
-const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
-
 /// A spreadsheet counts days from 1899-12-30.
 const SPREADSHEET_DAYS_TO_1970: f64 = 25_569.0;
 
@@ -85,13 +83,13 @@ fn is_spreadsheet_day(cell: &str) -> bool {
 /// For each order, how many of the dates that need one are impossible in it.
 #[derive(Default)]
 struct OrderEvidence {
-    failures: [usize; ORDERS.len()],
+    failures: [usize; DateOrder::ALL.len()],
     example: Option<String>,
 }
 
 impl OrderEvidence {
     fn see(&mut self, cell: &str) {
-        let fits = ORDERS.map(|order| time::parse(cell, Some(order)).is_some());
+        let fits = DateOrder::ALL.map(|order| time::parse(cell, Some(order)).is_some());
         if fits.contains(&true) && time::parse(cell, None).is_none() {
             self.example.get_or_insert_with(|| cell.to_owned());
             self.failures
@@ -103,7 +101,7 @@ impl OrderEvidence {
 
     /// The order that alone fits, or that fits all but a few damaged dates far better.
     fn winner(&self, margin: usize) -> Option<DateOrder> {
-        let mut ranked: Vec<_> = self.failures.iter().zip(ORDERS).collect();
+        let mut ranked: Vec<_> = self.failures.iter().zip(DateOrder::ALL).collect();
         ranked.sort_by_key(|&(failures, _)| failures);
         (*ranked[1].0 >= 10 * ranked[0].0 + margin).then_some(ranked[0].1)
     }
@@ -124,7 +122,8 @@ fn date_order(planner: &mut Planner, column: &Assigned) -> Result<Option<DateOrd
             .filled_cells(column.column)
             .skip(20)
             .for_each(|cell| evidence.see(cell));
-        let failures = ORDERS.iter().zip(evidence.failures).find(|(order, _)| **order == habit);
+        let failures =
+            DateOrder::ALL.iter().zip(evidence.failures).find(|(order, _)| **order == habit);
         if failures.is_some_and(|(_, failures)| failures < CLEAR) {
             return Ok(Some(habit));
         }

@@ -228,7 +228,7 @@ fn names_zone(head: &Head, column: usize) -> bool {
 
 /// Programs that have no type for a time of day put it on the first day of their calendar.
 fn without_dummy_date(parts: TimeParts) -> TimeParts {
-    TimeParts { date: parts.date.filter(|&date| date != 0 && date != -25_567 * DAY), ..parts }
+    TimeParts { date: parts.date.filter(|&date| date != 0 && date != time::START_OF_1900), ..parts }
 }
 
 fn has_other_date(planner: &Planner) -> bool {
