@@ -23,45 +23,33 @@
 #[doc = include_str!("../README.md")]
 struct Readme;
 
-mod archive;
-#[doc(hidden)]
-pub mod cli;
-mod constants;
-mod coverage;
-mod density;
-mod error;
+mod diagnostic;
+mod front_end;
 mod inference;
 mod job;
-mod message;
-mod numerics;
+mod matching;
+mod network;
 mod output;
-mod page;
-mod plot;
-#[cfg(feature = "python")]
-mod python;
-mod reach;
-mod record;
+mod physics;
+mod rates;
+mod reading;
 mod region;
 mod report;
 mod reproduce;
 mod setting;
-mod simd;
 mod simulate;
-pub mod stroke;
 mod summary;
+mod support;
 mod tally;
-mod text;
-mod threads;
-mod units;
-mod warning;
-pub mod waveform;
-mod wording;
 
-pub use error::{Error, ErrorKind, Result};
+pub use diagnostic::error::{Error, ErrorKind, Result};
+pub use diagnostic::warning::Warning;
+#[doc(hidden)]
+pub use front_end::cli;
 pub use inference::{Correlation, DetectionThreshold, Method, Settings, SpeedDistribution};
+pub use physics::{stroke, waveform};
 /// The version of polars whose frames this crate takes and gives.
 pub use polars;
 pub use report::Report;
 pub use simulate::Simulator;
 pub use summary::{RowCounts, Summarizer, Summary};
-pub use warning::Warning;

@@ -3,7 +3,7 @@
 
 #[path = "../../src"]
 mod source {
-    pub mod archive {
+    pub mod reading {
         pub mod accounting;
         pub mod geodesy;
         pub mod meaning;
@@ -16,31 +16,27 @@ mod source {
             pub mod tar;
         }
     }
-    pub mod constants;
-    pub mod error;
-    pub mod message;
-    pub mod numerics;
+    pub mod diagnostic;
     #[path = "output/format.rs"]
     pub mod output;
-    pub mod record;
+    pub mod physics {
+        pub mod record;
+        pub mod waveform;
+    }
     pub mod setting;
-    pub mod simd;
-    pub mod text;
-    pub mod threads;
-    pub mod units;
-    pub mod warning;
-    pub mod waveform;
-    pub mod wording;
+    pub mod support;
 }
 use source::*;
 
-use archive::container::content::{Content, Receiver};
-use archive::container::tar;
-use archive::meaning::{Layout, ReadOptions, Role, Roles, remarks};
-use archive::parse::{Findings, Needs, Plan};
-use archive::table::json::Json;
-use archive::table::{Decoded, Delimited, Scratch, Table, gml, kml};
-use error::Result;
+use diagnostic::error::Result;
+use physics::{record, waveform};
+use reading::container::content::{Content, Receiver};
+use reading::container::tar;
+use reading::meaning::{Layout, ReadOptions, Role, Roles, remarks};
+use reading::parse::{Findings, Needs, Plan};
+use reading::table::json::Json;
+use reading::table::{Decoded, Delimited, Scratch, Table, gml, kml};
+use support::{text, units};
 use text::number::NumberStyle;
 use text::time::{self, DateOrder, IsoReader};
 

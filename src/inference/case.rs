@@ -11,8 +11,8 @@ use super::samples::Samples;
 use super::settings::Settings;
 use super::speed_table::SpeedTable;
 use super::{moments, truncated};
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
-use crate::stroke::ModelKind;
+use crate::physics::stroke::ModelKind;
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::{Measure, Sample};
 
 /// What the groups with the same speeds share under one model.

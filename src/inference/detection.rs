@@ -5,10 +5,10 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::files::{named_file, read_columns};
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::setting::SettingValue;
-use crate::units::{CURRENT, FIELD};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::units::{CURRENT, FIELD};
 
 /// No stroke stands for more than this many times what the best detected one does.
 pub const HEAVIEST_WEIGHT: f64 = 100.0;

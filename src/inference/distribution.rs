@@ -5,7 +5,7 @@ use std::f64::consts::LN_10;
 use super::speed_table::Spread;
 use super::statistics::Statistic;
 use super::tabulated::Tabulated;
-use crate::numerics::{normal_above, normal_score};
+use crate::support::numerics::{normal_above, normal_score};
 use crate::tally::Sample;
 
 pub enum Distribution {

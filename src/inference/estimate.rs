@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::distribution::Distribution;
 use super::method::Method;
 use super::statistics::{CURVE_CURRENTS, Statistics};
-use crate::message::Message;
+use crate::diagnostic::message::Message;
+use crate::physics::stroke::ModelKind;
 use crate::setting::choice;
-use crate::stroke::ModelKind;
 
 /// One method's result for one group and model.
 #[derive(Debug, Clone)]

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::text::{Grid, excerpt, squash};
+use crate::diagnostic::error::{Error, Result};
+use crate::support::text::{Grid, excerpt, squash};
 
 /// The path in a value of the form `file:PATH`.
 pub fn named_file(text: &str) -> Option<&Path> {

@@ -21,7 +21,7 @@ use super::sampling_error::{
 use super::settings::Settings;
 use super::speed_table::{SpeedTable, WIDEST_SCATTER};
 use super::statistics::{CURVE_CURRENTS, Statistic, Statistics};
-use crate::numerics::{interpolate, normal_score};
+use crate::support::numerics::{interpolate, normal_score};
 
 pub const REPLICATES: usize = 4_000;
 

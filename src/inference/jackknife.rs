@@ -12,7 +12,7 @@ use super::distribution::Distribution;
 use super::method::{Method, NoAnswer};
 use super::sampling_error::{AtNodes, NODES, Scale, student};
 use super::statistics::{Statistic, Statistics};
-use crate::numerics::sample_moments;
+use crate::support::numerics::sample_moments;
 use crate::tally::Days;
 
 /// With fewer effective days there is no interval.

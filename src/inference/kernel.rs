@@ -1,6 +1,6 @@
 //! The scatter between `ln I` and `ln E`: that of `ln g(v)` and the network's own, less its mean.
 
-use crate::numerics::{interpolate, normal_below, normal_density};
+use crate::support::numerics::{interpolate, normal_below, normal_density};
 
 const STEPS: usize = 1024;
 /// The kernel ends this many standard deviations from its middle.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::published::{PUBLISHED, Population, Published};
-use crate::message::Message;
+use crate::diagnostic::message::Message;
 
 /// What is known of a group's strokes, from its keys or from the filters.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -3,8 +3,8 @@
 use super::method::NoAnswer;
 use super::physics::Correlation;
 use super::speed_table::{SpeedTable, Spread};
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
-use crate::numerics::{normal_above, root};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::numerics::{normal_above, root};
 use crate::tally::Sample;
 
 /// A log-normal distribution fitted to the fields at 100 km, with its sampling error.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::distribution::Distribution;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::setting::{SettingValue, one_of};
 
 /// A way from a group's records to the distribution of its peak currents.

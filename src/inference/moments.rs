@@ -15,7 +15,7 @@ use super::distribution::Distribution;
 use super::method::{Answer, NoAnswer};
 use super::physics::Correlation;
 use super::speed_table::{SpeedTable, Spread};
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::Sample;
 
 /// The far-field relation between the moments of the current and those of the field at one distance.

@@ -7,14 +7,14 @@ use rayon::prelude::*;
 
 use super::speed::SpeedDistribution;
 use super::speed_table::{SpeedTable, Spread};
-use crate::error::{Error, Result};
-use crate::message::{Message, message};
-use crate::record::ShapeArgument;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
+use crate::physics::record::ShapeArgument;
+use crate::physics::stroke::{Model, ModelConstants, ModelKind, PeakFactor};
 use crate::setting::{Field, Given, Setting, SettingGroup, Stored, settings, settings_via};
-use crate::stroke::{Model, ModelConstants, ModelKind, PeakFactor};
-use crate::threads::in_pool;
-use crate::warning::Warning;
-use crate::wording;
+use crate::support::threads::in_pool;
+use crate::support::wording;
 
 /// A larger cut of the speed distribution is worth a warning.
 const NOTABLE_CUT: f64 = 0.01;

@@ -16,9 +16,9 @@ use super::settings::Settings;
 use super::speed_for;
 use super::speed_table::SpeedTable;
 use super::statistics::{CURVE_CURRENTS, Statistic, Statistics};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::physics::stroke::Model;
 use crate::setting::Field;
-use crate::stroke::Model;
 use crate::tally::{Days, Group};
 
 /// A sampling margin of this part of the median puts a factor of 3 between its limits.

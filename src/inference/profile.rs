@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::method::Method;
 use super::rounding::Rounding;
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 
 const POINTS: usize = 80;
 

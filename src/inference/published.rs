@@ -2,7 +2,7 @@
 //!
 //! The values were read in secondary sources, not in the standards themselves.
 
-use crate::numerics::{normal_above, normal_below, root};
+use crate::support::numerics::{normal_above, normal_below, root};
 
 /// A distribution of peak currents, in A.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,6 +1,6 @@
 //! A group's tallies as samples, and the quantities that the methods start from.
 
-use crate::constants::{REFERENCE_DISTANCE, SPEED_OF_LIGHT, far_field_constant};
+use crate::support::constants::{REFERENCE_DISTANCE, SPEED_OF_LIGHT, far_field_constant};
 use crate::tally::{Group, Measure, Sample};
 
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use super::method::{Answer, Method, NoAnswer};
 use super::moments;
 use super::speed_table::Spread;
 use super::statistics::Statistic;
-use crate::numerics::{normal_below, normal_score, sample_moments, weighted_moments};
+use crate::support::numerics::{normal_below, normal_score, sample_moments, weighted_moments};
 use crate::tally::Sample;
 
 /// An error is tabulated at these z-scores, and interpolated between them.

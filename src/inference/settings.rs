@@ -11,12 +11,12 @@ use super::physics::{Correlation, Models, Physics, SPEED_HEADING};
 use super::speed::{SpeedDistribution, check_calibration};
 use super::speed_for::{self, SpeedFor};
 use super::speed_table::SpeedTable;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 
+use crate::physics::stroke::Model;
+use crate::physics::waveform::Shape;
 use crate::setting::{Count, Percent, SettingGroup, settings, settings_via};
-use crate::stroke::Model;
-use crate::units::{Speed, Threshold};
-use crate::waveform::Shape;
+use crate::support::units::{Speed, Threshold};
 
 pub const DEFAULT_DRAWS: u64 = 100_000;
 const NETWORK: &str = "Corrections for the network";

@@ -7,11 +7,13 @@ use std::sync::Arc;
 
 use super::files::{named_file, read_columns};
 use super::willett;
-use crate::constants::SPEED_OF_LIGHT;
-use crate::error::{Error, Result};
-use crate::numerics::{interpolate, normal_above, normal_below, normal_score, sample_moments};
+use crate::diagnostic::error::{Error, Result};
 use crate::setting::SettingValue;
-use crate::units::{SPEED, Speed};
+use crate::support::constants::SPEED_OF_LIGHT;
+use crate::support::numerics::{
+    interpolate, normal_above, normal_below, normal_score, sample_moments,
+};
+use crate::support::units::{SPEED, Speed};
 
 /// Every distribution is cut to these speeds.
 pub const POSSIBLE_SPEEDS: RangeInclusive<f64> = 0.05 * SPEED_OF_LIGHT..=SPEED_OF_LIGHT;

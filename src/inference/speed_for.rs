@@ -4,11 +4,11 @@ use std::fmt;
 
 use super::kind::StrokeKind;
 use super::speed::SpeedDistribution;
-use crate::error::{Error, Result};
-use crate::message::message;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
 use crate::setting::SettingValue;
-use crate::text::counted;
-use crate::warning::Warning;
+use crate::support::text::counted;
 
 #[derive(Debug, Clone)]
 pub struct SpeedFor {

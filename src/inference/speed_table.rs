@@ -7,10 +7,10 @@ use std::sync::{LazyLock, OnceLock};
 
 use super::kernel::Kernel;
 use super::speed::{SpeedDistribution, possible};
-use crate::error::{Error, Result};
-use crate::message::message;
-use crate::numerics::{interpolate, normal_density, weighted_moments};
-use crate::stroke::PeakFactor;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::physics::stroke::PeakFactor;
+use crate::support::numerics::{interpolate, normal_density, weighted_moments};
 
 /// No distribution within 0.05c–c has a larger standard deviation of `ln v`, and no network either.
 pub const WIDEST_SCATTER: f64 = 1.5;
@@ -217,8 +217,8 @@ impl SpeedTable {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::constants::SPEED_OF_LIGHT;
-    use crate::stroke::Model;
+    use crate::physics::stroke::Model;
+    use crate::support::constants::SPEED_OF_LIGHT;
 
     fn table(distribution: SpeedDistribution) -> SpeedTable {
         let shape = "nucci-1990".parse().unwrap();

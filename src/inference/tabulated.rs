@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::speed_table::Spread;
-use crate::numerics::weighted_moments;
+use crate::support::numerics::weighted_moments;
 
 /// A position, and the fraction above it.
 pub type Knot = (f64, f64);

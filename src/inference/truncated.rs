@@ -4,7 +4,7 @@ use super::lognormal::FieldFit;
 use super::method::NoAnswer;
 use super::rounding::Rounding;
 use super::speed_table::Spread;
-use crate::numerics::{normal_above, normal_density, root, weighted_moments};
+use crate::support::numerics::{normal_above, normal_density, root, weighted_moments};
 use crate::tally::Sample;
 
 /// The threshold's z-score when 90 % of strokes are below it; beyond, the fit is mostly guesswork.

@@ -6,7 +6,7 @@ use super::distribution::Distribution;
 use super::estimate::Doubt;
 use super::method::{Method, NoAnswer};
 use super::sampling_error::sd_ratio;
-use crate::message::Message;
+use crate::diagnostic::message::Message;
 
 /// The methods in the order of the least assumed.
 const PREFERENCE: [Method; 7] = [

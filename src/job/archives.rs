@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::session::{Account, Session};
-use crate::archive::{Inputs, Reader, RejectsFile};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::reading::{Inputs, Reader, RejectsFile};
 use crate::setting::settings;
 use crate::summary::{Run, Summary};
 

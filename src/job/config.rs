@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde_json::{Map, Value};
 
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::setting::{Given, Setting};
-use crate::text::read_settings;
+use crate::support::text::read_settings;
 
 /// Adds the file's settings for `command` to those given, which win.
 ///

@@ -6,8 +6,8 @@ use polars::prelude::DataFrame;
 
 use super::archives::Archives;
 use super::session::{Job, Session, run_silently};
-use crate::archive::{CleanTable, Reader};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::reading::{CleanTable, Reader};
 use crate::setting::settings;
 use crate::summary::{Summarizer, Summary};
 

@@ -6,17 +6,17 @@ use serde_json::{Map, json};
 
 use super::archives::Archives;
 use super::session::{Job, Session};
-use crate::archive::{Inputs, readable_again};
-use crate::coverage::Coverage;
-use crate::error::{Error, Result};
-use crate::message::{as_flag, shell_word};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{as_flag, shell_word};
+use crate::network::coverage::Coverage;
+use crate::network::suitable_side;
 use crate::output::{
     check_page_name, complete_file, is_geojson, result_files, write_features, write_located,
 };
-use crate::reach::suitable_side;
+use crate::reading::{Inputs, readable_again};
 use crate::setting::settings;
 use crate::summary::{GroupKey, Keys, Summarizer, Summary};
-use crate::wording::paragraph;
+use crate::support::wording::paragraph;
 
 settings! {
     #[heading("Output")]

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::archives::Archives;
 use super::session::{Job, Session, Splittable};
-use crate::archive::Inputs;
-use crate::density::{Density, DensitySettings};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::output::{check_page_name, complete_file, result_files, write_located};
+use crate::rates::{Density, DensitySettings};
+use crate::reading::Inputs;
 use crate::setting::settings;
 use crate::summary::Summarizer;
 

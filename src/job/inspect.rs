@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::session::{Job, Session};
-use crate::archive::{Inputs, ReadOptions, inspect};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::reading::{Inputs, ReadOptions, inspect};
 use crate::setting::settings;
 use crate::summary::{Run, Summarizer, describe_stored};
 

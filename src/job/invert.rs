@@ -8,16 +8,16 @@ use serde_json::{Value, json};
 
 use super::session::{Job, Session};
 use super::waveform::outcome::{Outcome, Outputs, frame, labelled};
-use crate::error::Result;
-use crate::message::Message;
-use crate::plot::{Axis, Chart};
-use crate::record::{Record, RecordOptions};
+use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Message;
+use crate::diagnostic::warning::Warning;
+use crate::output::plot::{Axis, Chart};
+use crate::physics::record::{Record, RecordOptions};
+use crate::physics::stroke::measured::{InvertedRecord, Sensor};
+use crate::physics::stroke::{Inversion, ModelConstants, ModelKind};
 use crate::setting::settings;
-use crate::stroke::measured::{InvertedRecord, Sensor};
-use crate::stroke::{Inversion, ModelConstants, ModelKind};
-use crate::units::{FIELD, Length, Speed};
-use crate::warning::Warning;
-use crate::wording::{four_digits, instant, length, percent, tidy, time};
+use crate::support::units::{FIELD, Length, Speed};
+use crate::support::wording::{four_digits, instant, length, percent, tidy, time};
 
 settings! {
     pub struct Invert {

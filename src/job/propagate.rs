@@ -1,11 +1,11 @@
 //! `fulmen propagate`.
 
 use super::session::{Job, Session};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::inference::{Physics, Spread};
 use crate::report::Propagated;
 use crate::setting::{SettingValue, settings};
-use crate::units::{CURRENT, FIELD, Length};
+use crate::support::units::{CURRENT, FIELD, Length};
 
 settings! {
     pub struct Propagate {

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::session::{Job, Session};
 use super::waveform::outcome::Outcome;
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::reproduce::{Check, PAPERS, Paper, Reproduction};
 use crate::setting::{SettingValue, one_of, settings};
 

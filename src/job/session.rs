@@ -3,12 +3,12 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use crate::archive::{Frame, Inputs, Unreadable};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::diagnostic::warning::Warning;
 use crate::output::{CompleteFile, check_targets, commit_all};
+use crate::reading::{Frame, Inputs, Unreadable};
 use crate::setting::SettingGroup;
 use crate::summary::{FileCounts, RowCounts, Summarizer};
-use crate::warning::Warning;
 
 /// A command's settings, and its work.
 pub trait Job: SettingGroup + Sync {

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use polars::prelude::DataFrame;
 
 use super::session::{Job, Session};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::setting::settings;
 use crate::simulate::Simulator;
-use crate::text::{counted, grouped};
+use crate::support::text::{counted, grouped};
 
 settings! {
     pub struct Simulate {

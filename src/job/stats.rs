@@ -2,9 +2,9 @@
 
 use super::archives::Archives;
 use super::session::{Job, Session, Splittable};
-use crate::archive::Inputs;
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::inference::Settings;
+use crate::reading::Inputs;
 use crate::report::{Report, ReportFiles, check_threshold};
 use crate::setting::settings;
 use crate::summary::Summarizer;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::archives::Archives;
 use super::session::{Job, Session, run_silently};
-use crate::archive::RejectLimit;
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::reading::RejectLimit;
 use crate::setting::settings;
 use crate::summary::{RowCounts, Run, Summarizer, Summary, SummaryWriter};
 

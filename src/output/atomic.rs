@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 
 const PARTIAL_PREFIX: &str = ".fulmen-partial-";
 

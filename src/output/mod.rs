@@ -1,8 +1,10 @@
-//! Files that the program writes: whole or not at all.
+//! Tables, pages and plots, in files that are written whole or not at all.
 
 mod atomic;
 mod format;
+pub mod page;
 mod parquet;
+pub mod plot;
 mod result;
 mod table;
 mod text;
@@ -18,7 +20,7 @@ pub use result::{
 };
 pub use table::{BATCH_ROWS, TableWriter, complete_table};
 
-use crate::error::Error;
+use crate::diagnostic::error::Error;
 
 impl From<polars::error::PolarsError> for Error {
     fn from(cause: polars::error::PolarsError) -> Self {

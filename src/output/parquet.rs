@@ -17,7 +17,7 @@ use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type};
 use polars::prelude::{self as pl, Column, DataFrame, DataType};
 
 use super::atomic::AtomicFile;
-use crate::simd;
+use crate::support::simd;
 
 /// The footer key under which reports and summaries keep their JSON.
 pub const METADATA_KEY: &str = "fulmen";

@@ -12,7 +12,7 @@ use super::format::TableFormat;
 use super::parquet::METADATA_KEY;
 use super::table::TableWriter;
 use super::text::records;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 
 pub fn is_geojson(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geojson"))

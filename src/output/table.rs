@@ -12,7 +12,7 @@ use super::atomic::{AtomicFile, CompleteFile};
 use super::format::TableFormat;
 use super::parquet::{Fallible, METADATA_KEY, ParquetEncoder, ParquetFile, RowGroup, set_footer};
 use super::text::{csv_header, csv_rows, json_rows};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 
 /// Rows are encoded this many at a time. In Parquet that is a row group.
 pub const BATCH_ROWS: usize = 1 << 17;

@@ -4,7 +4,7 @@ use polars::prelude::{Column, DataFrame, DataType, TimeUnit};
 use serde_json::{Map, Value};
 
 use super::parquet::{Fallible, nanoseconds_in};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 
 pub fn csv_header(frame: &DataFrame) -> Fallible<Vec<u8>> {
     let mut csv = csv::Writer::from_writer(Vec::new());

@@ -6,7 +6,7 @@ use geojson::{GeoJson, GeometryValue, JsonObject, Position};
 use serde_json::Value;
 
 use super::shape::{Shape, flaw};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 
 /// The ends of the names of coordinate systems in degrees that are within metres of WGS 84.
 const IN_DEGREES: [&str; 8] = ["CRS84", "CRS83", "4326", "4979", "4258", "4269", "4283", "7844"];

@@ -6,7 +6,7 @@ use std::ops::Range;
 use geo::{Coord, Intersects, Line, Rect};
 
 use super::shape::Shape;
-use crate::threads;
+use crate::support::threads;
 
 const MOST_SQUARES_ACROSS: f64 = 900.0;
 /// Regions that overlap much get a coarser grid, which has about this many entries.

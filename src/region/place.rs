@@ -8,9 +8,9 @@ use serde_json::Value;
 
 use super::features::{self, Feature};
 use super::shape::Shape;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::setting::SettingValue;
-use crate::text::{self, stream};
+use crate::support::text::{self, stream};
 
 const LIMIT_MIB: usize = 512;
 

@@ -10,7 +10,7 @@ use super::footprint::buffered;
 use super::grid::{Area, Grid, NONE, UNSURE};
 use super::outline::Outline;
 use super::shape::Shape;
-use crate::simd;
+use crate::support::simd;
 
 /// Going through this many edges is faster than asking an index.
 const FEW_EDGES: usize = 64;

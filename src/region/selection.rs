@@ -8,12 +8,12 @@ use super::features::Feature;
 use super::place::Place;
 use super::regions::{Region, Regions};
 use super::shape::Shape;
-use crate::error::{Error, Result};
-use crate::message::{message, quoted};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{message, quoted};
+use crate::diagnostic::warning::Warning;
 use crate::setting::{Derived, settings};
-use crate::text::counted;
-use crate::units::Length;
-use crate::warning::Warning;
+use crate::support::text::counted;
+use crate::support::units::Length;
 
 const WIDEST_BUFFER: f64 = 3_000e3;
 

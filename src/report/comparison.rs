@@ -5,8 +5,8 @@ use super::listing::{Listing, Weight};
 use super::wording;
 use crate::inference::published::{CurrentDistribution, IEC_POSITIVE_FRACTION, PROTECTION_LEVELS};
 use crate::inference::{Estimate, Statistic, StrokeKind};
-use crate::numerics::normal_score;
-use crate::wording::NONE;
+use crate::support::numerics::normal_score;
+use crate::support::wording::NONE;
 
 pub(super) const TAIL: f64 = 100e3;
 

@@ -5,7 +5,7 @@ use polars::prelude::{Column, DataFrame};
 use super::group::GroupReport;
 use super::result::Report;
 use super::table;
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::inference::published::PUBLISHED;
 use crate::inference::{CURVE_CURRENTS, Curve, Estimate};
 

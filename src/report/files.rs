@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::result::Report;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::output::{
     CompleteFile, TableFormat, check_page_name, commit_all, complete_file, is_geojson,
     result_files, write_located, write_result,

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::archive::Filters;
 use crate::inference::{Estimate, Inference, StrokeKind};
+use crate::reading::Filters;
 use crate::summary::{GroupId, GroupKey, KeyValue};
+use crate::support::wording;
 use crate::tally::Group;
-use crate::wording;
 
 /// No more groups than this are shown method by method.
 pub const FEATURED_GROUPS: usize = 6;

@@ -7,11 +7,11 @@ use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Table, pr
 use super::group::GroupReport;
 use super::result::Report;
 use super::wording;
+use crate::diagnostic::message::Message;
 use crate::inference::{Described, ErrorSource, Estimate, Statistic, Statistics};
-use crate::message::Message;
 use crate::summary::GroupKey;
-use crate::text::grouped;
-use crate::wording::{NONE, label, number, paragraph, percent};
+use crate::support::text::grouped;
+use crate::support::wording::{NONE, label, number, paragraph, percent};
 
 /// How much a line stands out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -19,7 +19,7 @@ mod wording;
 
 use std::path::Path;
 
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 pub use files::ReportFiles;
 use group::{GroupReport, column_keys};
 pub use listing::{Listing, Weight};

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::group::{FEATURED_GROUPS, GroupReport, column_keys, strokes_in};
-use crate::archive::Filters;
 use crate::inference::Inference;
+use crate::reading::Filters;
 use crate::summary::{GroupId, GroupKey, Summary};
 use crate::tally::Group;
 

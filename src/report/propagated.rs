@@ -5,10 +5,10 @@ use std::fmt;
 use serde_json::{Value, json};
 
 use super::listing::{Listing, Weight};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
 use crate::inference::{NoAnswer, Physics, Propagation, Spread};
-use crate::message::{Message, message};
-use crate::wording::{four_digits, number, paragraph, percent};
+use crate::support::wording::{four_digits, number, paragraph, percent};
 
 const COLUMNS: [&str; 4] = ["mean_ka", "sd_ka", "field_mean_v_m", "field_sd_v_m"];
 

@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 
 use super::facts::Facts;
+use crate::diagnostic::message::Message;
+use crate::diagnostic::warning::Warning;
 use crate::inference::{DetectionCurve, PreparedModel, SpeedChoice};
-use crate::message::Message;
 use crate::setting::SettingGroup;
-use crate::warning::Warning;
 
 pub fn describe(facts: &Facts, assumptions: &[Message], warnings: &[Warning]) -> Value {
     let Facts { summary, settings, inference, .. } = facts;

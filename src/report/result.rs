@@ -10,15 +10,15 @@ use super::facts::Facts;
 use super::group::{GroupReport, kind_of, strokes_in};
 use super::overview::Overview;
 use super::{provenance, table};
-use crate::archive::Filters;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
 use crate::inference::{
     DEFAULT_DRAWS, DetectionThreshold, Inference, Method, Settings, Statistic, check_groups,
 };
-use crate::message::{Message, message};
+use crate::reading::Filters;
 use crate::summary::{GroupId, GroupKey, RowCounts, Summarizer, Summary};
-use crate::threads::in_pool;
-use crate::warning::Warning;
+use crate::support::threads::in_pool;
 
 /// About a minute's work for one core.
 const MOST_DRAWS_IN_ALL: f64 = 2e10;

@@ -2,11 +2,11 @@
 
 use super::facts::Facts;
 use super::group::GroupReport;
+use crate::diagnostic::message::{Message, message};
 use crate::inference::{Correlation, Doubt, Estimate, HEAVIEST_WEIGHT, SpeedChoice};
-use crate::message::{Message, message};
+use crate::support::text::{counted, grouped};
+use crate::support::wording;
 use crate::tally::Group;
-use crate::text::{counted, grouped};
-use crate::wording;
 
 impl Facts<'_> {
     pub fn assumptions(&self) -> Vec<Message> {

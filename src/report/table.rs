@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use polars::prelude::{Column, DataFrame, Float64Chunked, IntoColumn, NewChunkedArray};
 
 use super::group::GroupReport;
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Message;
+use crate::diagnostic::warning::Warning;
 use crate::inference::{Described, ErrorSource, Estimate, Settings, Statistic};
-use crate::message::Message;
 use crate::summary::{GroupId, GroupKey, key_columns};
-use crate::warning::Warning;
 
 /// The table, and a warning for each key column that had to take another name.
 pub fn build(

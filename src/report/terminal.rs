@@ -7,8 +7,8 @@ use super::group::{FEATURED_GROUPS, GroupReport};
 use super::listing::{self, Listing};
 use super::result::Report;
 use crate::inference::Method;
-use crate::text::{counted, grouped};
-use crate::wording::paragraph;
+use crate::support::text::{counted, grouped};
+use crate::support::wording::paragraph;
 
 /// Enough for two polarities in every month of two years.
 const LISTED_GROUPS: usize = 48;

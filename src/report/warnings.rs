@@ -2,12 +2,12 @@
 
 use super::facts::Facts;
 use super::group::GroupReport;
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
 use crate::inference::{DetectionThreshold, Doubt, Method};
-use crate::message::{Message, message};
+use crate::support::text::counted;
+use crate::support::wording;
 use crate::tally::Group;
-use crate::text::counted;
-use crate::warning::Warning;
-use crate::wording;
 
 impl Facts<'_> {
     pub fn warnings(&self) -> Vec<Warning> {

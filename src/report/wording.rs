@@ -2,7 +2,7 @@
 
 use crate::inference::Statistic;
 use crate::inference::published::PROTECTION_LEVELS;
-use crate::wording::{NONE, kiloamperes, percent};
+use crate::support::wording::{NONE, kiloamperes, percent};
 
 /// A statistic in the unit of its heading.
 pub fn statistic(statistic: Statistic, value: Option<f64>) -> String {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use crate::report::{Listing, Weight};
-use crate::wording::{NONE, padded, paragraph, rounded};
+use crate::support::wording::{NONE, padded, paragraph, rounded};
 
 /// One number or claim of a paper.
 pub struct Check {

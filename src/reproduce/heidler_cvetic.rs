@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::check::{Check, Reproduction};
-use crate::error::Result;
-use crate::waveform::{Complex64, Shape, approximations};
+use crate::diagnostic::error::Result;
+use crate::physics::waveform::{Complex64, Shape, approximations};
 
 /// Tab. 1's subsequent stroke at level I: `i_max / η`, `T` and `τ`.
 const SUBSEQUENT: (f64, f64, f64) = (50e3 / 0.993, 0.454e-6, 143e-6);

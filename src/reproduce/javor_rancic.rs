@@ -1,11 +1,11 @@
 //! Javor and Rančić (2009): what the channel's height and MTLE's decay constant do to the fields.
 
 use super::check::{Check, Reproduction};
-use crate::error::Result;
-use crate::numerics::highest;
-use crate::stroke::{Field, Model, ModelKind, Observer, Stroke};
-use crate::waveform::Shape;
-use crate::wording::length;
+use crate::diagnostic::error::Result;
+use crate::physics::stroke::{Field, Model, ModelKind, Observer, Stroke};
+use crate::physics::waveform::Shape;
+use crate::support::numerics::highest;
+use crate::support::wording::length;
 
 /// The paper's peak and time to peak. It does not give the exponents.
 const SHAPE: &str = "ncbc:i0=11kA,tm=0.5826us,a=1.5,b=0.02";

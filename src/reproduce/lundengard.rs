@@ -1,8 +1,8 @@
 //! Lundengård et al. (2016): two-peaked AEFs, fitted with their peaks placed by hand.
 
 use super::check::{Check, Reproduction};
-use crate::error::Result;
-use crate::waveform::{FitFunction, Fitter, Shape};
+use crate::diagnostic::error::Result;
+use crate::physics::waveform::{FitFunction, Fitter, Shape};
 
 /// The first 40 µs, as in Fig. 4.
 const STEP: f64 = 20e-9;

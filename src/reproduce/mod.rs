@@ -9,7 +9,7 @@ mod terespolsky;
 
 pub use check::{Check, Reproduction};
 
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 
 #[derive(Debug)]
 pub struct Paper {

@@ -3,10 +3,10 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::check::{Check, Reproduction};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::inference::willett::{DISTANCE, STROKES, Stroke};
 use crate::inference::{Correlation, NoAnswer, Propagation, Spread};
-use crate::numerics::sample_moments;
+use crate::support::numerics::sample_moments;
 
 /// Table 2 as it is printed, in SI units.
 const ROUNDED_CURRENT: Spread = Spread { mean: 18.9e3, sd: 9.3e3 };

@@ -9,8 +9,8 @@ use serde_json::{Map, Value};
 use super::description::{Arity, Setting};
 use super::given::Given;
 use super::value::SettingValue;
-use crate::error::{Error, Result};
-use crate::message::Message;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::Message;
 
 /// Settings by their names, in the form in which a user could give them.
 pub type Stored = Map<String, Value>;
@@ -105,7 +105,7 @@ macro_rules! settings {
                     Self { $($field: Field::initial($field)),* }
                 }
 
-                fn assign(&mut self, _: &Setting, given: &Given) -> $crate::error::Result<()> {
+                fn assign(&mut self, _: &Setting, given: &Given) -> $crate::diagnostic::error::Result<()> {
                     let [$($field),*] = &OWN[..] else { unreachable!() };
                     $(Field::assign(&mut self.$field, $field, given)?;)*
                     Ok(())
@@ -116,9 +116,9 @@ macro_rules! settings {
                     $(Field::store(&self.$field, $field, stored);)*
                 }
 
-                fn check(&self) -> $crate::error::Result<()> {
+                fn check(&self) -> $crate::diagnostic::error::Result<()> {
                     $(Field::check(&self.$field)?;)*
-                    $(let check: fn(&Self) -> $crate::error::Result<()> = $check; check(self)?;)?
+                    $(let check: fn(&Self) -> $crate::diagnostic::error::Result<()> = $check; check(self)?;)?
                     Ok(())
                 }
             }
@@ -158,7 +158,11 @@ macro_rules! settings_via {
                     <$plain>::default().try_into().expect("the defaults are valid")
                 }
 
-                fn assign(&mut self, own: &Setting, given: &Given) -> $crate::error::Result<()> {
+                fn assign(
+                    &mut self,
+                    own: &Setting,
+                    given: &Given,
+                ) -> $crate::diagnostic::error::Result<()> {
                     if <$plain>::settings().iter().any(|setting| given.has(setting)) {
                         let mut plain = <$plain>::from(&*self);
                         plain.assign(own, given)?;

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::description::{Arity, Setting};
-use crate::error::{Error, Result};
-use crate::message::{Message, message};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
 
 #[derive(Debug, Clone, Default)]
 pub struct Given(BTreeMap<String, Vec<OsString>>);

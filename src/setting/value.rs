@@ -7,7 +7,7 @@ use std::str::FromStr;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 
 /// A value that is parsed from a user's text, and stored in a form that could be given again.
 pub trait SettingValue: Sized {
@@ -27,7 +27,7 @@ pub trait SettingValue: Sized {
 macro_rules! text_value {
     ($($name:ty),+) => {$(
         impl $crate::setting::SettingValue for $name {
-            fn from_text(text: &str) -> $crate::error::Result<Self> {
+            fn from_text(text: &str) -> $crate::diagnostic::error::Result<Self> {
                 text.parse()
             }
 
@@ -68,7 +68,7 @@ macro_rules! choice {
         impl $crate::setting::SettingValue for $name {
             const CHOICES: &[&str] = &[$($word),+];
 
-            fn from_text(text: &str) -> $crate::error::Result<Self> {
+            fn from_text(text: &str) -> $crate::diagnostic::error::Result<Self> {
                 $crate::setting::one_of(text, Self::CHOICES).map(|index| Self::ALL[index])
             }
 

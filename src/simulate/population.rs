@@ -1,10 +1,10 @@
 //! A distribution of currents, joined to the speeds by a Gaussian copula.
 
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
 use crate::inference::published::CurrentDistribution;
 use crate::inference::{Correlation, SCORES, SpeedTable};
-use crate::message::{Message, message};
-use crate::numerics::root;
+use crate::support::numerics::root;
 
 pub struct Population {
     distribution: CurrentDistribution,

@@ -5,11 +5,11 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use crate::constants::REFERENCE_DISTANCE;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::inference::{named_file, read_columns};
 use crate::setting::SettingValue;
-use crate::units::LENGTH;
+use crate::support::constants::REFERENCE_DISTANCE;
+use crate::support::units::LENGTH;
 
 /// The distance over which the ground weakens a signal by a factor of e, m.
 const ATTENUATION_LENGTH: f64 = 1e6;

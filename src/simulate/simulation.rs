@@ -12,11 +12,11 @@ use super::population::Population;
 use super::sensors::triggered;
 use super::simulator::{RecordKind, Simulator};
 use super::storms::StormDays;
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::inference::SpeedTable;
 use crate::inference::published::CurrentDistribution;
 use crate::setting::Field;
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 
 const DAY: f64 = 86_400.0;
 const YEAR: f64 = 365.25 * DAY;

@@ -4,12 +4,12 @@ use jiff::civil::Date;
 
 use super::sensors::Sensors;
 use super::values::{Degrees, Distances};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
 use crate::inference::published::CurrentDistribution;
 use crate::inference::{DetectionCurve, DetectionThreshold, Physics, check_calibration};
-use crate::message::{Message, message};
 use crate::setting::{Count, Percent, SettingGroup, choice, settings};
-use crate::units::{Speed, Threshold};
+use crate::support::units::{Speed, Threshold};
 
 const CURRENTS: &str = "True currents";
 const NETWORK: &str = "Network";

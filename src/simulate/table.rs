@@ -6,7 +6,7 @@ use polars::prelude::{Column, DataFrame, Int64Chunked, IntoColumn, NewChunkedArr
 
 use super::simulation::{Simulation, Stroke};
 use super::simulator::{RecordKind, Simulator};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::output::{TableFormat, TableWriter};
 
 const ROWS_AT_ONCE: usize = 1 << 15;

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::inference::published::{CurrentDistribution, LogNormal, PUBLISHED};
 use crate::setting::SettingValue;
-use crate::units::{CURRENT, LENGTH};
+use crate::support::units::{CURRENT, LENGTH};
 
 /// The nearest and the farthest, in m.
 #[derive(Debug, Clone, Copy)]

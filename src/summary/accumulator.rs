@@ -3,12 +3,12 @@
 use super::grouping::Grouping;
 use super::merged::{Tallies, check_group_count};
 use super::summarizer::Summarizer;
-use crate::archive::{Polarity, Role, Sink, Strokes, Wants, is_on_earth};
-use crate::constants::SPEED_OF_LIGHT;
-use crate::error::Result;
-use crate::simd;
+use crate::diagnostic::error::Result;
+use crate::reading::{Polarity, Role, Sink, Strokes, Wants, is_on_earth};
+use crate::support::constants::SPEED_OF_LIGHT;
+use crate::support::simd;
+use crate::support::text::time::DAY;
 use crate::tally::{Group, Measure, SampledStroke, Slot};
-use crate::text::time::DAY;
 
 const GROUPS_ON_A_SHELF: usize = 256;
 const STROKES_ON_A_SHELF: usize = 4_096;

@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::entry::{Entry, checksum, entries};
 use super::merged::{Part, Tallies};
-use crate::archive::{Input, Source, Stamp, content_hash};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::output::{AtomicFile, remove_abandoned};
+use crate::reading::{Input, Source, Stamp, content_hash};
 use crate::tally::PlaceSample;
 
 const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), " ", env!("FULMEN_SOURCE_HASH"));
@@ -123,7 +123,7 @@ impl Cache {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::archive::Inputs;
+    use crate::reading::Inputs;
 
     #[test]
     fn a_file_that_grows_while_it_is_read_is_read_again() {

@@ -7,11 +7,11 @@ use foldhash::HashMap;
 
 use super::key::{GroupId, GroupKey, KeyValue, Keys, microdegrees};
 use super::summarizer::Summarizer;
-use crate::archive::{Order, Polarity, Role, Strokes, Wants, is_on_earth, needed};
-use crate::error::Result;
-use crate::message::Message;
-use crate::simd;
-use crate::text::time::{self, DAY, HOUR};
+use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Message;
+use crate::reading::{Order, Polarity, Role, Strokes, Wants, is_on_earth, needed};
+use crate::support::simd;
+use crate::support::text::time::{self, DAY, HOUR};
 
 /// The code of a stroke that has no value for a key.
 const MISSING: i64 = i64::MIN;

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use polars::prelude::Column;
 
-use crate::error::{Error, Result};
-use crate::message::{message, quoted};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{message, quoted};
 use crate::setting::{SettingGroup, Stored, settings, settings_via};
-use crate::units::LENGTH;
+use crate::support::units::LENGTH;
 
 /// The keys of a summary's groups, of which no two give the same column.
 #[derive(Debug, Clone)]

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use crate::archive::Source;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
+use crate::reading::Source;
 
 #[derive(Default)]
 pub struct Ledger {

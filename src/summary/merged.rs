@@ -7,14 +7,14 @@ use serde_json::{Value, json};
 
 use super::key::GroupId;
 use super::summarizer::Summarizer;
-use crate::archive::{RowCounts, Source, Unreadable, fingerprint};
-use crate::error::{Error, ErrorKind, Result};
-use crate::message::{Message, message};
-use crate::reach::Unevenness;
+use super::unevenness::Unevenness;
+use crate::diagnostic::error::{Error, ErrorKind, Result};
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
+use crate::reading::{RowCounts, Source, Unreadable, fingerprint};
 use crate::setting::Stored;
+use crate::support::text::grouped;
 use crate::tally::{Extent, Group, Measure, PlaceSample};
-use crate::text::grouped;
-use crate::warning::Warning;
 
 /// Rises only when a column or key is removed or changes its meaning.
 const RESULT_FORMAT_VERSION: u32 = 1;

@@ -11,6 +11,7 @@ mod regroup;
 mod run;
 mod stored;
 mod summarizer;
+pub mod unevenness;
 mod warnings;
 
 pub use grouping::time_spans;
@@ -21,4 +22,4 @@ pub use run::Run;
 pub use stored::{SummaryWriter, describe_stored};
 pub use summarizer::Summarizer;
 
-pub use crate::archive::RowCounts;
+pub use crate::reading::RowCounts;

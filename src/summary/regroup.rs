@@ -1,8 +1,8 @@
 //! Turns a stored summary's groups into the same or coarser ones.
 
 use super::key::{GroupId, GroupKey, KeyValue, microdegrees};
-use crate::error::{Error, Result};
-use crate::message::Message;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::Message;
 
 /// For each wanted column, its key and the stored column that it follows from.
 pub struct Regrouping(Vec<(GroupKey, usize)>);

@@ -12,16 +12,16 @@ use super::ledger::Ledger;
 use super::merged::{Part, Summary, Tallies};
 use super::stored::{StoredSummary, SummaryWriter, footer_of};
 use super::summarizer::Summarizer;
-use crate::archive::{
+use super::unevenness::Unevenness;
+use crate::diagnostic::error::{Error, ErrorKind, Result};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::reading::{
     Feed, Frame, Input, Inputs, Reader, RejectSpool, RejectsFile, SeenRecords, Sink, Source, Task,
     Unreadable, Watch, content_hash, pipeline,
 };
-use crate::error::{Error, ErrorKind, Result};
-use crate::message::message;
-use crate::reach::Unevenness;
 use crate::setting::{Field, SettingGroup};
-use crate::text::counted;
-use crate::warning::Warning;
+use crate::support::text::counted;
 
 /// A run's surroundings. The default has none.
 #[derive(Default)]

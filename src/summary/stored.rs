@@ -18,13 +18,13 @@ use super::key::{GroupKey, KeyValue, key_columns, microdegrees};
 use super::merged::{Part, Summary, Tallies};
 use super::regroup::Regrouping;
 use super::summarizer::Summarizer;
-use crate::archive::{ParquetTable, Source, Unreadable, guarded};
-use crate::error::{Error, Result};
-use crate::message::{Message, message};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
 use crate::output::{CompleteFile, TableFormat, TableWriter};
+use crate::reading::{ParquetTable, Source, Unreadable, guarded};
 use crate::setting::SettingGroup;
+use crate::support::text::stream::open_file;
 use crate::tally::PlaceSample;
-use crate::text::stream::open_file;
 
 const KIND: &str = "summary";
 const FORMAT_VERSION: u64 = 2;

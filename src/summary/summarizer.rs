@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::key::{GroupId, GroupKey, Keys};
-use crate::archive::Reader;
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::reading::Reader;
 use crate::region::Footprint;
 use crate::setting::{SettingGroup, Stored, settings};
 

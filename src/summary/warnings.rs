@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::merged::Summary;
-use crate::archive::{Positives, RejectLimit, Source, by_reason};
-use crate::error::{Error, Result};
-use crate::message::message;
-use crate::reach::Unevenness;
-use crate::text::{counted, grouped, some_of};
-use crate::warning::Warning;
+use super::unevenness::Unevenness;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::reading::{Positives, RejectLimit, Source, by_reason};
+use crate::support::text::{counted, grouped, some_of};
 
 const SHOWN: usize = 5;
 

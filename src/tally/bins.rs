@@ -3,7 +3,7 @@
 //! Networks round their values, so many lie exactly on an edge. Each edge therefore has a slot of
 //! its own beside the slot for the open interval below it, and ties are kept exactly.
 
-use crate::simd;
+use crate::support::simd;
 
 /// The grid spans `10^LOWEST_DECADE` to `10^(LOWEST_DECADE + DECADES)`.
 const LOWEST_DECADE: i32 = -6;

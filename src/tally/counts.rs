@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use crate::simd;
+use crate::support::simd;
 
 /// Keys are below this.
 pub const KEYS: u32 = 1 << 20;

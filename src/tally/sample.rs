@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::numerics::weighted_moments;
+use crate::support::numerics::weighted_moments;
 
 /// `count` values strictly between `lower` and `upper`, or exactly there when the two are equal.
 #[derive(Debug, Clone, Copy, PartialEq)]

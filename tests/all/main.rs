@@ -1,10 +1,14 @@
 //! Every integration test, in one binary so that polars is linked once.
 
 mod archive;
+mod assets;
+mod audit;
 mod inference;
 mod library;
+mod matching;
 mod messages;
 mod nightly;
+mod outputs;
 mod places;
 mod released;
 mod stroke;

@@ -22,7 +22,7 @@ use super::method::{Answer, NoAnswer};
 use super::physics::Correlation;
 use super::speed_table::SpeedTable;
 use super::tabulated::Tabulated;
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::Sample;
 use fitted::Fitted;
 pub use shrink::shrinkage;

@@ -3,7 +3,7 @@
 use crate::inference::rounding::Rounding;
 use crate::inference::speed_table::Spread;
 use crate::inference::tabulated::Tabulated;
-use crate::numerics::weighted_moments;
+use crate::support::numerics::weighted_moments;
 use crate::tally::Sample;
 
 /// `√(1 − σ² / s²)`: the spread of `ln I` over that of `ln E`, for a scatter of `σ` between them.

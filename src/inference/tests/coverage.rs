@@ -1,8 +1,8 @@
 use rayon::prelude::*;
 
 use super::*;
-use crate::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::inference::{DetectionThreshold, Method};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 
 const ARCHIVES: u64 = 400;
 const MEDIAN: f64 = 30e3;

@@ -1,6 +1,6 @@
 use super::*;
 use crate::inference::{CURVE_CURRENTS, Method};
-use crate::numerics::{normal_above, normal_score};
+use crate::support::numerics::{normal_above, normal_score};
 
 const POINTS: [f64; 4] = [0.05, 0.5, 0.95, 0.99];
 

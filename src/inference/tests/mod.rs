@@ -12,7 +12,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::{Estimate, Inference, Settings, SpeedDistribution, Statistic, StrokeKind};
-use crate::constants::SPEED_OF_LIGHT;
+use crate::support::constants::SPEED_OF_LIGHT;
 use crate::tally::{Group, Measure};
 
 const MEAN_SPEED: f64 = 1.2e8;

@@ -2,7 +2,7 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::inference::Method;
-use crate::numerics::normal_score;
+use crate::support::numerics::normal_score;
 
 fn inference() -> Inference {
     Inference::new(&Settings::default().methods([Method::Lognormal, Method::Deconvolved])).unwrap()

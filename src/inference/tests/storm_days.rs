@@ -2,7 +2,7 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::inference::{Doubt, Method};
-use crate::numerics::normal_score;
+use crate::support::numerics::normal_score;
 
 const MEDIAN: f64 = 16e3;
 const SIGMA: f64 = 0.8;

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::stroke::{Field, ModelKind, Observer, Parts, Stroke};
-use crate::wording::{four_digits, length, tidy, time};
+use crate::physics::stroke::{Field, ModelKind, Observer, Parts, Stroke};
+use crate::support::wording::{four_digits, length, tidy, time};
 
 /// A quantity, and the unit that it is shown in.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -7,13 +7,13 @@ use polars::prelude::{Column, DataFrame};
 use serde_json::{Value, json};
 
 use super::case::{Case, Condition, Measure, PARTS, TIME, Trace};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::diagnostic::warning::Warning;
 use crate::job::waveform::outcome::Outcome;
-use crate::numerics::highest;
-use crate::plot::{Axis, Chart, Mark, PALETTE};
+use crate::output::plot::{Axis, Chart, Mark, PALETTE};
 use crate::report::{Listing, Weight};
-use crate::warning::Warning;
-use crate::wording::{four_digits, length, tidy, time};
+use crate::support::numerics::highest;
+use crate::support::wording::{four_digits, length, tidy, time};
 
 pub struct Curves {
     /// What the positions are: times or heights.

@@ -7,12 +7,12 @@ use self::case::{Case, Condition, HEIGHT, TIME, Trace};
 use self::curves::Curves;
 use super::session::{Job, Session};
 use super::waveform::outcome::Outputs;
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
+use crate::physics::stroke::sweep::{Sampling, Sweep, check_work, unique};
+use crate::physics::stroke::{Observer, Stroke};
 use crate::setting::settings;
-use crate::stroke::sweep::{Sampling, Sweep, check_work, unique};
-use crate::stroke::{Observer, Stroke};
-use crate::units::{Altitude, Duration, Height};
-use crate::wording::length;
+use crate::support::units::{Altitude, Duration, Height};
+use crate::support::wording::length;
 
 /// A profile of the current divides the channel into this many steps.
 const PROFILE_STEPS: u32 = 5000;

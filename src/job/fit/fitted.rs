@@ -5,16 +5,16 @@ use std::fmt;
 use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::diagnostic::warning::Warning;
 use crate::job::waveform::outcome::{NumberColumn, Outcome, frame, labelled};
 use crate::job::waveform::wave::{list_parameters, store_parameters};
-use crate::plot::{Axis, Chart};
-use crate::record::Record;
-use crate::text::{counted, grouped};
-use crate::warning::Warning;
-use crate::waveform::sampling::{corners, duration};
-use crate::waveform::{Dimension, Fit, FitWarning, Parameter};
-use crate::wording::{four_digits, instant, rounded, tidy};
+use crate::output::plot::{Axis, Chart};
+use crate::physics::record::Record;
+use crate::physics::waveform::sampling::{corners, duration};
+use crate::physics::waveform::{Dimension, Fit, FitWarning, Parameter};
+use crate::support::text::{counted, grouped};
+use crate::support::wording::{four_digits, instant, rounded, tidy};
 
 pub struct FittedRecord {
     /// Of the file.

@@ -7,12 +7,12 @@ use std::path::PathBuf;
 use self::fitted::FittedRecord;
 use super::session::{Job, Session};
 use super::waveform::outcome::{Outcome, Outputs};
-use crate::error::{Error, Result};
-use crate::message::{Message, message};
-use crate::record::CurrentOptions;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
+use crate::physics::record::CurrentOptions;
+use crate::physics::waveform::{FitFunction, Fitter};
 use crate::setting::{SettingValue, one_of, settings};
-use crate::units::{Instant, SignedCurrent};
-use crate::waveform::{FitFunction, Fitter};
+use crate::support::units::{Instant, SignedCurrent};
 
 settings! {
     #[check(|job: &Self| job.fitter(job.record.di_dt)?.check())]

@@ -7,8 +7,8 @@ use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
 use super::outcome::Outcome;
-use crate::error::Result;
-use crate::waveform::{NamedShape, Shape};
+use crate::diagnostic::error::Result;
+use crate::physics::waveform::{NamedShape, Shape};
 
 pub struct List;
 

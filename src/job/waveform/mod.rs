@@ -10,13 +10,13 @@ use self::list::List;
 use self::outcome::{Outcome, Outputs};
 use self::wave::Wave;
 use super::session::{Job, Session};
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::output::{TableFormat, complete_file, complete_table};
-use crate::record::ShapeArgument;
+use crate::physics::record::ShapeArgument;
+use crate::physics::waveform::sampling::{check_approximation, duration};
+use crate::physics::waveform::spice::subcircuit;
 use crate::setting::settings;
-use crate::units::{Duration, Threshold};
-use crate::waveform::sampling::{check_approximation, duration};
-use crate::waveform::spice::subcircuit;
+use crate::support::units::{Duration, Threshold};
 
 settings! {
     #[check(Self::check_times)]

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use polars::prelude::DataFrame;
 use serde_json::Value;
 
-use crate::error::{Error, Result};
+use crate::diagnostic::error::{Error, Result};
 use crate::job::session::Session;
+use crate::output::plot::{self, Chart};
 use crate::output::{TableFormat, complete_file, complete_table};
-use crate::plot::{self, Chart};
 use crate::setting::settings;
 
 /// A result, which is displayed as text for people.

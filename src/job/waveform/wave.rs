@@ -6,12 +6,12 @@ use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
 use super::outcome::{Outcome, frame, labelled};
-use crate::error::Result;
-use crate::plot::{Axis, Chart};
-use crate::warning::Warning;
-use crate::waveform::Shape;
-use crate::waveform::sampling::{corners, even_times, spectrum};
-use crate::wording::{four_digits, tidy};
+use crate::diagnostic::error::Result;
+use crate::diagnostic::warning::Warning;
+use crate::output::plot::{Axis, Chart};
+use crate::physics::waveform::Shape;
+use crate::physics::waveform::sampling::{corners, even_times, spectrum};
+use crate::support::wording::{four_digits, tidy};
 
 const MOST_SAMPLES: usize = 20_000_001;
 

@@ -3,12 +3,12 @@
 use maud::Markup;
 use plotters::style::RGBColor;
 
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::inference::published::PROTECTION_LEVELS;
 use crate::inference::{CURVE_CURRENTS, Curve, Method, Profile};
-use crate::numerics::normal_score;
-use crate::plot::{Axis, Chart, GREY, INK, Mark, PALE, PALETTE, Point};
+use crate::output::plot::{Axis, Chart, GREY, INK, Mark, PALE, PALETTE, Point};
 use crate::report::GroupReport;
+use crate::support::numerics::normal_score;
 
 const PERCENT_TICKS: [f64; 11] = [0.01, 0.1, 1.0, 5.0, 20.0, 50.0, 80.0, 95.0, 99.0, 99.9, 99.99];
 

@@ -10,17 +10,17 @@ use super::comparison::{self, TAIL, statistic_of};
 use super::statements::fits_badly;
 use super::wording;
 use super::{GroupReport, Listing, Report, Weight, listing};
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::inference::{Estimate, Inference, Method, Statistic};
-use crate::page;
-use crate::text::{counted, grouped};
-use crate::wording::{NONE, kiloamperes, label, number, percent};
+use crate::output::page;
+use crate::support::text::{counted, grouped};
+use crate::support::wording::{NONE, kiloamperes, label, number, percent};
 
 const LISTED_GROUPS: usize = 60;
 
 impl Report {
     pub(super) fn page(&self) -> Result<String> {
-        crate::threads::in_pool(self.summarizer.reader.threads, || self.write_page())
+        crate::support::threads::in_pool(self.summarizer.reader.threads, || self.write_page())
     }
 
     fn write_page(&self) -> Result<String> {

@@ -4,17 +4,17 @@ use maud::{Markup, html};
 use rayon::prelude::*;
 
 use super::table;
-use crate::error::Result;
+use crate::diagnostic::error::Result;
+use crate::diagnostic::message::as_flag;
 use crate::inference::{
     Correlation, DEFAULT_DRAWS, Estimate, Inference, Method, Settings, SpeedChoice,
     SpeedDistribution, Spread, Statistic, StrokeKind,
 };
-use crate::message::as_flag;
-use crate::plot::{Axis, Chart, GREY, Mark, PALETTE};
+use crate::output::plot::{Axis, Chart, GREY, Mark, PALETTE};
+use crate::physics::stroke::{Model, ModelKind};
 use crate::report::{GroupReport, Listing, Report, Weight};
-use crate::stroke::{Model, ModelKind};
+use crate::support::wording::{self, NONE};
 use crate::tally::Group;
-use crate::wording::{self, NONE};
 
 /// The groups that have one speed distribution.
 struct Study<'a> {

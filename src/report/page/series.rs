@@ -6,13 +6,13 @@ use std::ops::Range;
 use jiff::civil::Date;
 use maud::{Markup, html};
 
-use crate::error::Result;
+use crate::diagnostic::error::Result;
 use crate::inference::{Estimate, Method, Statistic};
-use crate::page::Map;
-use crate::plot::{Axis, Chart, Mark, PALETTE, Point};
+use crate::output::page::Map;
+use crate::output::plot::{Axis, Chart, Mark, PALETTE, Point};
 use crate::report::{GroupReport, Report, column_keys};
 use crate::summary::{GroupKey, KeyValue};
-use crate::text::grouped;
+use crate::support::text::grouped;
 
 /// A cell with fewer strokes is left grey.
 const LEAST_STROKES: u64 = 10;

@@ -1,0 +1,153 @@
+//! Text for users that refers to settings, which each front end spells in its own way.
+
+use std::fmt::{Display, Write};
+
+use serde::{Deserialize, Serialize};
+
+/// Words and references to settings.
+///
+/// In a literal, `` `name` `` and `` `name=value` `` are settings. A `String` or an argument of
+/// [`message!`] is never searched for them, so users' text stays text. There is no `Display`,
+/// because `format!` would fix the spelling.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Message(Vec<Piece>);
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(untagged)]
+enum Piece {
+    Text(String),
+    Setting { setting: String, value: Option<String> },
+}
+
+/// How a front end writes a setting's name and value.
+pub type Spelling = fn(&str, Option<&str>) -> String;
+
+/// The command's spelling.
+pub fn as_flag(name: &str, value: Option<&str>) -> String {
+    value.map_or(format!("--{name}"), |value| format!("--{name} {}", shell_word(value)))
+}
+
+/// Quoted if need be, so that it stays text when it is pasted into a shell.
+pub fn shell_word(text: &str) -> String {
+    match text.chars().all(|letter| letter.is_alphanumeric() || "_-+.,:/=%".contains(letter)) {
+        true => text.to_owned(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
+/// A [`Message`] from a literal, with an argument for each `{}`. An argument is a message, or
+/// anything with `Display`.
+macro_rules! message {
+    ($template:literal $(, $fact:expr)* $(,)?) => {{
+        // Never run. It makes the compiler count the arguments, and refuse `{name}`.
+        let _ = || format!(concat!($template) $(, stringify!($fact))*);
+        $crate::diagnostic::message::Message::fill($template, &[$(&$fact),*])
+    }};
+}
+pub(crate) use message;
+
+/// What can fill a gap in a message.
+pub trait Fact {
+    fn to_message(&self) -> Message;
+}
+
+impl<T: Display> Fact for T {
+    fn to_message(&self) -> Message {
+        self.to_string().into()
+    }
+}
+
+impl Fact for Message {
+    fn to_message(&self) -> Message {
+        self.clone()
+    }
+}
+
+/// A name or value from a user's file, in quotes.
+pub fn quoted(text: &str) -> String {
+    format!("{text:?}")
+}
+
+impl Message {
+    pub fn setting(name: &str) -> Self {
+        Self(vec![Piece::Setting { setting: name.to_owned(), value: None }])
+    }
+
+    pub fn setting_to(name: &str, value: impl Display) -> Self {
+        Self(vec![Piece::Setting { setting: name.to_owned(), value: Some(value.to_string()) }])
+    }
+
+    pub fn fill(template: &str, facts: &[&dyn Fact]) -> Self {
+        let mut facts = facts.iter().map(|fact| fact.to_message());
+        let mut fill = |text: &str| {
+            let mut words = text.split("{}").map(|words| Self::from(words.to_owned()));
+            let first = words.next().unwrap_or_default();
+            words.fold(first, |all, words| all.then(facts.next().unwrap_or_default()).then(words))
+        };
+        let part = |(index, text): (usize, &str)| match text.split_once('=') {
+            _ if index % 2 == 0 => fill(text),
+            Some((name, value)) => Self::setting_to(name, fill(value).spelled(as_flag)),
+            None if text.contains(' ') => fill(&format!("`{text}`")),
+            None => Self::setting(text),
+        };
+        Self::join(template.split('`').enumerate().map(part), "")
+    }
+
+    #[must_use]
+    pub fn then(mut self, more: impl Into<Self>) -> Self {
+        for piece in more.into().0 {
+            match (self.0.last_mut(), piece) {
+                (Some(Piece::Text(text)), Piece::Text(more)) => text.push_str(&more),
+                (_, piece) => self.0.push(piece),
+            }
+        }
+        self
+    }
+
+    pub fn join(parts: impl IntoIterator<Item = Self>, separator: &str) -> Self {
+        let joined =
+            parts.into_iter().reduce(|all, part| all.then(separator.to_owned()).then(part));
+        joined.unwrap_or_default()
+    }
+
+    pub fn spelled(&self, spelling: Spelling) -> String {
+        let mut text = String::new();
+        for piece in &self.0 {
+            let _ = match piece {
+                Piece::Text(words) => text.write_str(words),
+                Piece::Setting { setting, value } => {
+                    text.write_str(&spelling(setting, value.as_deref()))
+                }
+            };
+        }
+        text
+    }
+
+    /// As the command says it, and as files store it.
+    pub fn text(&self) -> String {
+        self.spelled(as_flag)
+    }
+}
+
+impl From<&'static str> for Message {
+    fn from(literal: &'static str) -> Self {
+        Self::fill(literal, &[])
+    }
+}
+
+impl From<String> for Message {
+    fn from(text: String) -> Self {
+        Self(if text.is_empty() { Vec::new() } else { vec![Piece::Text(text)] })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn settings_are_spelled_by_the_front_end_and_users_text_stays_text() {
+        let message = message!("{}: pass `column=type={}` or `unsigned`", "`a`{}", "it's");
+        assert_eq!(message.text(), r"`a`{}: pass --column 'type=it'\''s' or --unsigned");
+        let bracketed = message.spelled(|name, value| format!("[{name} {value:?}]"));
+        assert_eq!(bracketed, r#"`a`{}: pass [column Some("type=it's")] or [unsigned None]"#);
+    }
+}

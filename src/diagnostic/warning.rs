@@ -1,0 +1,54 @@
+//! What a reader of a result should know, and what to do about it.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::diagnostic::message::{Fact, Message, message};
+
+/// A doubt about a result. Its `Display` gives the facts and, where there is one, a remedy.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Warning {
+    facts: Message,
+    remedy: Option<Message>,
+    code: String,
+}
+
+impl Warning {
+    pub(crate) fn new(code: &'static str, facts: impl Into<Message>) -> Self {
+        Self { code: code.to_owned(), facts: facts.into(), remedy: None }
+    }
+
+    pub(crate) fn remedy(self, remedy: impl Into<Message>) -> Self {
+        Self { remedy: Some(remedy.into()), ..self }
+    }
+
+    /// Names the file or the rows that the warning is about.
+    pub(crate) fn within(self, subject: impl Fact) -> Self {
+        Self { facts: message!("{}: {}", subject, self.facts), ..self }
+    }
+
+    /// The kind of warning, such as `rejected-rows`. It stays the same from release to release,
+    /// while the wording may change. `docs/messages.md` lists the codes.
+    pub fn code(&self) -> &str {
+        &self.code
+    }
+
+    pub(crate) fn message(&self) -> Message {
+        Message::join([self.facts.clone()].into_iter().chain(self.remedy.clone()), "; ")
+    }
+
+    /// Adds the keys `warnings` and `diagnostics` to a stored result.
+    pub(crate) fn store(warnings: &[Self], result: &mut Value) {
+        let coded = |warning: &Self| json!({"code": warning.code, "message": warning.to_string()});
+        result["warnings"] = warnings.iter().map(Self::to_string).collect();
+        result["diagnostics"] = warnings.iter().map(coded).collect();
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message().text())
+    }
+}

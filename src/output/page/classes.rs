@@ -1,0 +1,57 @@
+//! A map's classes of values, and their colours.
+
+/// From light to dark, so that they stay apart in grey and for colour-blind readers.
+const SHADES: [&str; 7] =
+    ["#fde978", "#b5de5b", "#5ec962", "#21a585", "#2a788e", "#3e4a89", "#440154"];
+
+pub struct Classes {
+    /// Round values, in rising order, at which one class ends and the next begins.
+    limits: Vec<f64>,
+    /// The least and the greatest value.
+    ends: (f64, f64),
+}
+
+impl Classes {
+    /// Equal ratios between the values' 2 % and 98 % points. The values are above zero.
+    pub fn new(mut values: Vec<f64>) -> Option<Self> {
+        values.sort_by(f64::total_cmp);
+        let ends = (*values.first()?, *values.last()?);
+        let (low, high) = (values[values.len() / 50], values[values.len() - 1 - values.len() / 50]);
+        // Where the values hardly differ, the whole range of colours would show only noise.
+        let count =
+            ((high / low).ln() / 0.12).clamp(1.0, SHADES.len().min(values.len()) as f64) as usize;
+        let limit = |step: usize| two_digits(low * (high / low).powf(step as f64 / count as f64));
+        let mut limits: Vec<f64> = (1..count).map(limit).collect();
+        limits.dedup();
+        Some(Self { limits, ends })
+    }
+
+    pub fn of(&self, value: f64) -> usize {
+        self.limits.partition_point(|&limit| limit <= value)
+    }
+
+    /// Each class's colour and label.
+    pub fn legend(&self) -> Vec<(&'static str, String)> {
+        let last = self.limits.len();
+        let entry = |class: usize| {
+            let label = match (
+                class.checked_sub(1).map(|below| self.limits[below]),
+                self.limits.get(class),
+            ) {
+                (Some(low), Some(high)) => format!("{low}–{high}"),
+                (Some(low), None) => format!("≥ {low}"),
+                (None, Some(high)) => format!("< {high}"),
+                _ if two_digits(self.ends.0) == two_digits(self.ends.1) => {
+                    two_digits(self.ends.0).to_string()
+                }
+                _ => format!("{}–{}", two_digits(self.ends.0), two_digits(self.ends.1)),
+            };
+            (SHADES[(class * (SHADES.len() - 1)).checked_div(last).unwrap_or(2)], label)
+        };
+        (0..=last).map(entry).collect()
+    }
+}
+
+fn two_digits(value: f64) -> f64 {
+    crate::support::wording::rounded(value, 2)
+}

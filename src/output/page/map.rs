@@ -1,0 +1,162 @@
+//! A map of cells or regions, coloured by a value.
+
+use std::borrow::Cow;
+
+use geo::{Coord, InteriorPoint, LineString};
+use maud::{Markup, html};
+
+use super::basemap::BASEMAP;
+use super::classes::Classes;
+use super::view::View;
+use crate::region::{Footprint, Regions};
+use crate::support::wording::label;
+
+const WIDTH: f64 = 560.0;
+const LEFT: f64 = 44.0;
+const INK: &str = "#1f2933";
+const OUTLINE: &str = "#d1004d";
+const BLANK: &str = "#d5d9dd";
+const NAMED_REGIONS: usize = 12;
+
+pub struct Map<'a> {
+    /// Says what the values are, with their unit.
+    pub caption: String,
+    /// A value is above zero.
+    pub areas: Vec<(Cow<'a, Footprint>, Option<f64>)>,
+    /// What an area without a value means.
+    pub blank: &'a str,
+    /// The user's regions.
+    pub regions: Option<&'a Regions>,
+    /// A further area to outline, and its name.
+    pub outlined: Option<(&'a Footprint, &'a str)>,
+}
+
+fn rings(area: &Footprint) -> impl Iterator<Item = &LineString> {
+    area.0.iter().flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
+}
+
+impl Map<'_> {
+    pub fn figure(&self) -> Markup {
+        html! { figure.map { figcaption { (self.caption) } (self.svg()) } }
+    }
+
+    /// Empty if there is nothing to show.
+    pub fn svg(&self) -> Markup {
+        let regions = self.regions.iter().flat_map(|regions| &regions.all);
+        let shown = self
+            .areas
+            .iter()
+            .map(|(area, _)| &**area)
+            .chain(regions.map(|region| region.footprint()));
+        let boxes: Vec<_> =
+            shown.flat_map(|area| &area.0).filter_map(geo::BoundingRect::bounding_rect).collect();
+        // A few small regions need room for their names and the scale, and some land round them.
+        let margin = if boxes.len() <= NAMED_REGIONS { 1.45 } else { 1.1 };
+        let Some(view) = View::around(&boxes, margin, WIDTH) else { return html! {} };
+        let classes = Classes::new(self.areas.iter().filter_map(|area| area.1).collect());
+        let class_of = |value: Option<f64>| Some(classes.as_ref()?.of(value?));
+        let mut legend: Vec<_> = classes
+            .iter()
+            .flat_map(Classes::legend)
+            .enumerate()
+            .map(|(at, it)| (Some(at), it))
+            .collect();
+        if self.areas.iter().any(|area| area.1.is_none()) {
+            legend.push((None, (BLANK, self.blank.to_owned())));
+        }
+        let fill = |class| {
+            self.areas
+                .iter()
+                .filter(move |area| class_of(area.1) == class)
+                .flat_map(|area| rings(&area.0))
+        };
+        let (Coord { x: width, y: height }, land) = (view.size, view.path(&BASEMAP.land));
+        let (key, key_height) = self.key(legend.iter().map(|entry| &entry.1));
+        html! {
+            svg xmlns="http://www.w3.org/2000/svg" viewBox={ (-LEFT) " -8 " (width + LEFT + 18.0) " " (height + key_height + 36.0) }
+                role="img" aria-label=(self.caption) font-family="sans-serif" font-size="12" fill=(INK) {
+                svg width=(width) height=(height) fill="none" stroke-linejoin="round" {
+                    rect width=(width) height=(height) fill="#e9f2f8" {}
+                    path d=(land) fill="#fbfaf5" fill-rule="evenodd" {}
+                    @for (class, (colour, _)) in &legend {
+                        path d=(view.path(fill(*class))) fill=(colour) fill-opacity=(if class.is_some() { 0.9 } else { 0.55 }) {}
+                    }
+                    // A pale edge keeps the lines visible on dark cells.
+                    @for (path, dashes) in [(land, "none"), (view.path(&BASEMAP.borders), "4 2")] {
+                        path d=(path) stroke="#fff" stroke-opacity="0.55" stroke-width="2.2" {}
+                        path d=(path) stroke="#3d4852" stroke-width="0.8" stroke-dasharray=(dashes) {}
+                    }
+                    (self.outlines(&view))
+                }
+                (frame(&view))
+                g transform={ "translate(0 " (height + 26.0) ")" } { (key) }
+            }
+        }
+    }
+
+    fn outlines(&self, view: &View) -> Markup {
+        let regions = self.regions.map_or(&[][..], |regions| &regions.all);
+        let outlined =
+            regions.iter().map(|region| region.footprint()).chain(self.outlined.map(|it| it.0));
+        let (outlines, is_crowded) =
+            (view.path(outlined.flat_map(rings)), regions.len() > NAMED_REGIONS);
+        let sites = regions
+            .iter()
+            .flat_map(|region| &region.shape.points)
+            .filter_map(|&site| view.locate(site));
+        let names = regions.iter().filter(|_| !is_crowded).filter_map(|region| {
+            let (inside, top) =
+                (region.footprint().0.interior_point()?.0, region.footprint().bounds()?.max().y);
+            let place =
+                if region.shape.points.len() == 1 { Coord { y: top, ..inside } } else { inside };
+            Some((view.locate(place)?, label(&region.name)))
+        });
+        html! {
+            @if !is_crowded { path d=(outlines) stroke="#fff" stroke-width="3.2" {} }
+            path d=(outlines) stroke=(OUTLINE) stroke-width=(if is_crowded { 0.5 } else { 1.6 }) {}
+            path d=(view.path(regions.iter().flat_map(|region| &region.shape.lines))) stroke=(OUTLINE) stroke-dasharray="3 2" {}
+            @for at in sites { circle cx=(format!("{:.1}", at.x)) cy=(format!("{:.1}", at.y)) r="1.8" fill=(OUTLINE) {} }
+            @for (at, name) in names {
+                text x=(at.x.round()) y=((at.y - 6.0).round()) text-anchor="middle" font-weight="bold" fill=(INK)
+                    stroke="#fff" stroke-width="3" paint-order="stroke" { (name) }
+            }
+        }
+    }
+
+    /// The legend, and its height.
+    fn key<'a>(&self, classes: impl Iterator<Item = &'a (&'a str, String)>) -> (Markup, f64) {
+        let outline = self.outlined.map(|it| it.1).or(self.regions.map(|_| "region"));
+        let entries = classes.map(|(colour, text)| (*colour, "none", text.as_str()));
+        let (mut x, mut y) = (0.0, 0.0);
+        let placed = entries.chain(outline.map(|name| ("none", OUTLINE, name))).map(|(fill, stroke, text)| {
+            let width = 30.0 + 6.8 * text.chars().count() as f64;
+            (x, y) = if x + width > WIDTH + 18.0 { (width, y + 18.0) } else { (x + width, y) };
+            html! {
+                rect x=((x - width).round()) y=(y) width="16" height="12" fill=(fill) stroke=(stroke) stroke-width="1.6" {}
+                text x=((x - width + 20.0).round()) y=(y + 10.5) { (text) }
+            }
+        });
+        (html! { @for entry in placed { (entry) } }, y + 18.0)
+    }
+}
+
+/// The border with its degrees, and the scale.
+fn frame(view: &View) -> Markup {
+    let (Coord { x: width, y: height }, [meridians, parallels]) = (view.size, view.graticule());
+    let (km, length) = view.scale();
+    html! {
+        rect width=(width) height=(height) fill="none" stroke=(INK) {}
+        @for (x, text) in meridians {
+            path d={ "M" (x.round()) " " (height) "v4" } stroke=(INK) {}
+            text x=(x.round()) y=(height + 16.0) text-anchor="middle" font-size="11" { (text) }
+        }
+        @for (y, text) in parallels {
+            path d={ "M0 " (y.round()) "h-4" } stroke=(INK) {}
+            text x="-6" y=(y.round() + 4.0) text-anchor="end" font-size="11" { (text) }
+        }
+        rect x="6" y=(height - 32.0) width=(length.round() + 16.0) height="26" fill="#fff" fill-opacity="0.85" {}
+        path d={ "M14 " (height - 15.0) "v4h" (format!("{length:.1}")) "v-4" } fill="none" stroke=(INK) stroke-width="1.5" {}
+        text x=((14.0 + length / 2.0).round()) y=(height - 18.0) text-anchor="middle" font-size="11" { (km) " km" }
+        text x=(width - 4.0) y=(height - 4.0) text-anchor="end" font-size="8.5" fill="#55616e" { "Natural Earth" }
+    }
+}

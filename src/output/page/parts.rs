@@ -1,0 +1,122 @@
+//! What every page has.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use serde_json::Value;
+
+use crate::diagnostic::message::as_flag;
+use crate::diagnostic::warning::Warning;
+use crate::support::text::{counted, grouped};
+
+const LISTED_INPUTS: usize = 100;
+
+/// `about` follows the sentence that names the inputs.
+pub fn document(title: &str, provenance: &Value, about: &str, body: Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body {
+                h1 { (title) }
+                p.soft { "From " (count(&provenance["rows"]["used"])) " rows of " (input_names(provenance)) ". " (about) }
+                (body)
+                (rows(&provenance["rows"]))
+                (self::provenance(provenance))
+            }
+        }
+    };
+    page.into_string()
+}
+
+pub fn warnings(warnings: &[Warning]) -> Markup {
+    html! {
+        @if !warnings.is_empty() {
+            div.warnings { h3 { "Warnings" } ul { @for warning in warnings { li { (warning) } } } }
+        }
+    }
+}
+
+pub fn assumptions(provenance: &Value) -> Markup {
+    html! {
+        h3 { "The results assume" }
+        ul { @for assumption in list(&provenance["assumptions"]) { li { (plain(assumption)) } } }
+    }
+}
+
+fn rows(rows: &Value) -> Markup {
+    html! {
+        div.together {
+            h2 { "Rows used and left out" }
+            table {
+                tr { td { "read" } td.number { (count(&rows["read"])) } }
+                tr.quoted { td { "used" } td.number { (count(&rows["used"])) } }
+                @for (name, key) in [("filtered out", "filtered"), ("rejected", "rejected")] {
+                    tr { td { (name) } td.number { (count(&rows[key])) } }
+                    @for (reason, rows) in rows[format!("{key}_by_reason")].as_object().into_iter().flatten() {
+                        tr.aside { td { (reason) } td.number { (count(rows)) } }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn provenance(provenance: &Value) -> Markup {
+    let (inputs, settings) = (list(&provenance["inputs"]), provenance["settings"].as_object());
+    html! {
+        h2 { "Provenance" }
+        p { "Made by fulmen " (plain(&provenance["version"])) "." }
+        table.facts {
+            thead { tr { th { "input" } th.number { "bytes" } th { "content hash" } } }
+            @for input in inputs.iter().take(LISTED_INPUTS) {
+                tr { td { (plain(&input["path"])) } td.number { (count(&input["size"])) } td { (plain(&input["hash"])) } }
+            }
+        }
+        @if inputs.len() > LISTED_INPUTS {
+            p.note { "The result file’s footer lists all " (input_names(provenance)) "." }
+        }
+        @for input in list(&provenance["unreadable"]) {
+            p.note { "Left out as unreadable: " (plain(&input["path"])) " (" (plain(&input["error"])) ")" }
+        }
+        h3 { "Settings" }
+        table.facts {
+            @for (name, value) in settings.into_iter().flatten().filter(|(_, value)| is_set(value)) {
+                tr { td { (as_flag(name, None)) } td { (crate::support::text::excerpt(&plain(value), 500)) } }
+            }
+        }
+    }
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn count(value: &Value) -> String {
+    grouped(value.as_u64().unwrap_or(0))
+}
+
+fn input_names(provenance: &Value) -> String {
+    match list(&provenance["inputs"]) {
+        [only] => plain(&only["path"]),
+        several => counted(several.len() as u64, "file"),
+    }
+}
+
+fn is_set(value: &Value) -> bool {
+    !matches!(value, Value::Null | Value::Bool(false)) && !plain(value).is_empty()
+}
+
+/// A JSON value as it would be written after a flag.
+fn plain(value: &Value) -> String {
+    match (value, value.as_f64()) {
+        (Value::String(text), _) => text.clone(),
+        (Value::Array(items), _) => items.iter().map(plain).collect::<Vec<_>>().join(","),
+        (_, Some(number)) if value.is_f64() => number.to_string(),
+        _ => value.to_string(),
+    }
+}

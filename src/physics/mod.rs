@@ -1,0 +1,5 @@
+//! The physics of waves and fields: channel-base currents, their records, and return-stroke models.
+
+pub mod record;
+pub mod stroke;
+pub mod waveform;

@@ -1,0 +1,231 @@
+//! Takes an input apart, layer by layer, and shows a visitor each table in it.
+
+use std::io;
+use std::path::Path;
+use std::thread;
+
+use tempfile::NamedTempFile;
+
+use super::content::{Content, Receiver};
+use super::formats::{Format, Handling};
+use super::hash::{hashed, with_folders};
+use crate::diagnostic::error::{Error, ErrorKind, Result};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::reading::accounting::Source;
+use crate::reading::inputs::{Input, Stamp, Standing, folder_columns, standing_of_path};
+use crate::reading::meaning::{Head, ReadOptions, Roles};
+use crate::reading::table::{Decoded, Table, WithFolders};
+use crate::support::text::stream::{Stream, Watched, check_depth, open_stream, peek, read_failure};
+use crate::support::text::{decode, decompress};
+
+const MAX_DEPTH: usize = 3;
+
+/// Where in an input a table is.
+#[derive(Debug, Clone, Default)]
+pub struct Part {
+    /// The package's member or the sheet.
+    pub name: Option<String>,
+    /// What it was packed in, outermost first.
+    pub packing: Vec<&'static str>,
+    /// The number of packages around it.
+    depth: usize,
+    /// The keys and values of the `key=value` folders above it, outermost first.
+    folders: Vec<(String, String)>,
+}
+
+impl Part {
+    fn inner(&self, name: &str, packing: &'static str) -> Self {
+        let folders = [self.folders.clone(), folder_columns(Path::new(name))].concat();
+        let name = self.name.as_ref().map_or(name.to_owned(), |outer| format!("{outer}/{name}"));
+        let packing = [&self.packing[..], &[packing]].concat();
+        Self { name: Some(name), packing, depth: self.depth + 1, folders }
+    }
+}
+
+#[derive(Default)]
+struct Opened {
+    source: Source,
+    /// Members and sheets that were passed over.
+    passed_over: Vec<String>,
+    /// What the folders around the input add to its own table.
+    told_by_folders: String,
+    is_in_folders: bool,
+}
+
+type Visit<'a> = dyn FnMut(&Part, &mut dyn Table, &mut Source) -> Result<()> + 'a;
+
+pub struct Opener<'a> {
+    pub options: &'a ReadOptions,
+    /// Whether a second thread may hash a Parquet file while it is read.
+    pub may_spawn: bool,
+    /// Told of each run of bytes that is read.
+    pub progress: &'a (dyn Fn(u64) + Sync),
+    pub visit: &'a mut Visit<'a>,
+}
+
+impl Opener<'_> {
+    /// Visits each of the input's tables, and returns the account that the visits kept.
+    pub fn open(&mut self, input: &Input) -> Result<Source> {
+        let (mut size, progress, mut opened) = (0, self.progress, Opened::default());
+        let stream = Watched(open_stream(input.path.as_deref())?, |bytes: &[u8]| {
+            size += bytes.len() as u64;
+            progress(bytes.len() as u64);
+        });
+        let part = Part { folders: input.folders(), ..Part::default() };
+        opened.is_in_folders = !part.folders.is_empty();
+        let hash = self.unpack(Box::new(stream), input.location(), part, &mut opened);
+        let hash = hash.map_err(|error| error.within(&input.name))?;
+        let Opened { mut source, passed_over, told_by_folders: told, .. } = opened;
+        let hash = if told.is_empty() { hash } else { with_folders(&hash, &told) };
+        if !passed_over.is_empty() {
+            let names = passed_over.join(", ");
+            let facts = format!("passed over, as having no strokes that can be read: {names}");
+            source.warnings.add(Warning::new("passed-over", facts), 0);
+        }
+        let locations = Vec::from_iter(input.location().map(|path| path.display().to_string()));
+        let (path, size) = (input.name.clone(), size.max(source.size));
+        Ok(Source { path, locations, size, hash, ..source })
+    }
+
+    /// Returns the content's hash. `file` has the same bytes as the stream.
+    fn unpack(
+        &mut self,
+        stream: Stream,
+        file: Option<&Path>,
+        mut part: Part,
+        opened: &mut Opened,
+    ) -> Result<String> {
+        let (stream, compression) = decompress(stream)?;
+        part.packing.extend(compression);
+        let (start, stream) = peek(stream, 512)?;
+        let Some(Format { name, handling, .. }) = Format::of(&start, false) else {
+            return hashed(stream, |bytes| self.text(bytes, &part, opened));
+        };
+        let (options, progress, may_spawn) = (self.options, self.progress, self.may_spawn);
+        let file = file.filter(|_| compression.is_none());
+        opened.source.size += file.and_then(|path| path.metadata().ok()).map_or(0, |m| m.len());
+        let take = &mut |content: Content| self.take(content, name, &part, opened);
+        let to = Receiver { options, progress, take };
+        match handling {
+            Handling::File(open) => as_file(stream, file, may_spawn, |path| open(path, to)),
+            Handling::Streamed(open) => hashed(stream, |bytes| open(bytes, to)),
+            Handling::Refused(command) => {
+                let first = if part.packing.is_empty() { "" } else { "unpack it, and " };
+                let facts = format!("fulmen does not read this format: {name}");
+                Err(Error::data("unsupported-format", facts)
+                    .hint(format!("{first}convert it with: {command}")))
+            }
+            Handling::Text(_) => unreachable!("text is known once it is decoded"),
+        }
+    }
+
+    fn text(&mut self, bytes: Stream, part: &Part, opened: &mut Opened) -> Result<()> {
+        let (text, encoding) = decode(bytes, self.options.encoding)?;
+        let (start, text) = peek(text, 4_096)?;
+        if let Some(Format { handling: Handling::Text(open), .. }) = Format::of(&start, true)
+            && let Some(mut table) =
+                open(Decoded { text, encoding: encoding.name(), options: self.options })?
+        {
+            let visited = self.table(&mut *table, part, opened);
+            visited.map_err(|error| self.doubting_encoding(error, table.head()))?;
+        }
+        Ok(())
+    }
+
+    /// Names beyond ASCII in an encoding that was guessed may be why a column is not understood.
+    fn doubting_encoding(&self, error: Error, head: &Head) -> Error {
+        let is_guessed = self.options.encoding.is_none() && !head.encoding.starts_with("UTF");
+        let is_of_names = ["missing-column", "unknown-unit"].contains(&error.code());
+        if is_guessed && is_of_names && !head.names.concat().is_ascii() {
+            let remedy = "if the names look wrong, name its encoding, such as `encoding=big5`";
+            return error.detail(message!("the text was read as {}; ", head.encoding).then(remedy));
+        }
+        error
+    }
+
+    fn table(&mut self, table: &mut dyn Table, part: &Part, opened: &mut Opened) -> Result<()> {
+        if part.folders.is_empty() {
+            return (self.visit)(part, table, &mut opened.source);
+        }
+        let table = &mut WithFolders::new(table, &part.folders);
+        // The folders inside a package are among its bytes.
+        if opened.is_in_folders
+            && let Ok(roles) = Roles::find(table.head(), self.options)
+        {
+            opened.told_by_folders += &roles.told_by_folders(table.head());
+        }
+        (self.visit)(part, table, &mut opened.source)
+    }
+
+    fn take(
+        &mut self,
+        content: Content,
+        format: &'static str,
+        part: &Part,
+        opened: &mut Opened,
+    ) -> Result<()> {
+        match content {
+            Content::Table(table) => self.table(table, part, opened)?,
+            Content::Sheet(name, table) => {
+                let visited = self.table(table, &part.inner(name, "xlsx"), opened);
+                visited.map_err(|error| error.within(name))?;
+            }
+            Content::Member(name, _) if standing_of_path(name) == Standing::Hidden => {}
+            Content::Member(name, stream) if standing_of_path(name) == Standing::Data => {
+                check_depth(part.depth + 1, MAX_DEPTH, "packing")?;
+                let unpacked = self.unpack(stream, None, part.inner(name, format), opened);
+                unpacked.map_err(|error| error.within(name))?;
+            }
+            Content::Member(name, _) | Content::PassedOver(name) => {
+                opened.passed_over.push(name.to_owned())
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The hash that reading the input would give.
+pub fn content_hash(input: &Input) -> Result<String> {
+    let (options, visit) =
+        (&ReadOptions::default(), &mut |_: &Part, _: &mut dyn Table, _: &mut Source| Ok(()));
+    let mut opener = Opener { options, may_spawn: false, progress: &|_| {}, visit };
+    if !input.folders().is_empty()
+        && let Ok(source) = opener.open(input)
+    {
+        return Ok(source.hash);
+    }
+    let stream = decompress(open_stream(input.path.as_deref())?);
+    let hash = stream.and_then(|(stream, _)| hashed(stream, |_| Ok(())));
+    hash.map_err(|error| error.within(&input.name))
+}
+
+/// Has `read` read the stream as a file, and returns its hash.
+fn as_file(
+    mut stream: Stream,
+    file: Option<&Path>,
+    may_spawn: bool,
+    read: impl FnOnce(&Path) -> Result<()>,
+) -> Result<String> {
+    let spool = file.is_none().then(|| spool(&mut stream)).transpose()?;
+    let path = file.or(spool.as_ref().map(NamedTempFile::path)).unwrap_or(Path::new(""));
+    let stamp = Stamp::of(path);
+    let hash = || hashed(open_stream(Some(path))?, |_| Ok(()));
+    let hash = thread::scope(|scope| {
+        let hashing = may_spawn.then(|| thread::Builder::new().spawn_scoped(scope, hash).ok());
+        read(path)?;
+        hashing.flatten().and_then(|thread| thread.join().ok()).unwrap_or_else(hash)
+    })?;
+    let changed = Error::new(ErrorKind::Io, "changed-input", "it changed while it was read");
+    if Stamp::of(path) == stamp { Ok(hash) } else { Err(changed.hint("run again")) }
+}
+
+fn spool(stream: &mut Stream) -> Result<NamedTempFile> {
+    let mut file =
+        NamedTempFile::new().map_err(|cause| Error::io("write", &std::env::temp_dir(), cause))?;
+    io::copy(stream, &mut file).map_err(|cause| match cause.raw_os_error() {
+        Some(_) => Error::io("copy it to", file.path(), cause),
+        None => read_failure(cause),
+    })?;
+    Ok(file)
+}

@@ -1,0 +1,140 @@
+//! Takes one table through decoding, the stages and the sink, on several threads.
+//!
+//! Stages without state run where a piece is decoded. Those with state get the pieces in order,
+//! and what they release is taken on by whichever thread comes next.
+
+use std::collections::VecDeque;
+use std::sync::Mutex;
+
+use super::accounting::{Reject, SHOWN_REJECTS};
+use super::parse::{Findings, Plan};
+use super::pipeline::{self, lock};
+use super::sampling::Sampling;
+use super::stage::{Chain, Recipe, Wants};
+use super::strokes::Strokes;
+use super::table::{Scratch, Table};
+use crate::diagnostic::error::Result;
+
+/// Where the strokes go.
+pub trait Sink: Send + Sized {
+    fn wants(&self) -> Wants;
+
+    /// An empty twin for another thread, or `None` if the strokes must arrive in order.
+    fn fork(&self) -> Option<Self> {
+        None
+    }
+
+    fn join(&mut self, _fork: Self) -> Result<()> {
+        unreachable!("it is never forked")
+    }
+
+    /// Where strike points are wanted, a fork is also shown the strokes before any stage.
+    fn survey(&mut self, _strokes: &Strokes) -> Result<()> {
+        Ok(())
+    }
+
+    fn add(&mut self, strokes: Strokes) -> Result<()>;
+}
+
+pub struct Flow<'a> {
+    pub table: &'a dyn Table,
+    /// For the pieces that are not sampled, and for those that are.
+    pub plans: [&'a Plan; 2],
+    pub sampling: Sampling,
+    pub recipe: &'a Recipe<'a>,
+    pub threads: usize,
+    pub progress: &'a (dyn Fn(u64) -> Result<()> + Sync),
+    pub lists_rejects: bool,
+}
+
+struct Worker<'a, S> {
+    scratch: Scratch,
+    before: Chain<'a>,
+    after: Chain<'a>,
+    sink: Option<S>,
+    findings: Findings,
+}
+
+impl Flow<'_> {
+    /// `reject` is shown the rejected rows in order: all of them, or else the first few.
+    pub fn run<S: Sink>(
+        &self,
+        sink: &mut S,
+        reject: &mut (dyn FnMut(Reject) -> Result<()> + Send),
+    ) -> Result<Findings> {
+        let &Self { table, plans, sampling, recipe, progress, lists_rejects, .. } = self;
+        let worker = |_| {
+            let [before, _, after] = recipe.stages().split();
+            let (scratch, findings) = Default::default();
+            Worker { scratch, before, after, sink: sink.fork(), findings }
+        };
+        let mut workers: Vec<_> = (0..self.threads).map(worker).collect();
+        let [_, mut ordered, mut after] = recipe.stages().split();
+        let (is_ordered, is_forked) = (!ordered.0.is_empty(), workers[0].sink.is_some());
+        let is_surveyed = recipe.wants.strike_points.is_some();
+        let released = Mutex::new(VecDeque::new());
+        let next_released = || lock(&released).pop_front();
+
+        let work = |index: usize, worker: &mut Worker<S>| {
+            while let Some(fork) = &mut worker.sink
+                && let Some(strokes) = next_released()
+            {
+                deliver(worker.after.apply(strokes, &mut worker.findings)?, fork)?;
+            }
+            let (mut findings, mut passed) = (Findings::default(), Vec::new());
+            let sample_level = sampling.level(index);
+            let plan = plans[usize::from(sample_level.is_some())];
+            table.decode(index, &mut worker.scratch, &plan.request, &mut |block| {
+                let (strokes, mut found) = plan.apply(block);
+                if let Some(fork) =
+                    worker.sink.as_mut().filter(|_| is_surveyed && !strokes.is_empty())
+                {
+                    fork.survey(&strokes)?;
+                }
+                let strokes =
+                    worker.before.apply(Strokes { sample_level, ..strokes }, &mut found)?;
+                match &mut worker.sink {
+                    Some(fork) if !is_ordered => deliver(strokes, fork)?,
+                    _ => passed.push(strokes),
+                }
+                findings.append(found);
+                findings.rejects.truncate(if lists_rejects { usize::MAX } else { SHOWN_REJECTS });
+                Ok(())
+            })?;
+            progress(table.stored_bytes(index))?;
+            Ok((findings, passed))
+        };
+        let mut findings = Findings::default();
+        let collect = |(found, passed): (Findings, Vec<Strokes>)| {
+            findings.append(found);
+            if let Some((line, error)) = findings.fault.take() {
+                return Err(error.within(format!("line {}", line + 1)));
+            }
+            findings.rejects.drain(..).try_for_each(&mut *reject)?;
+            for strokes in passed {
+                let strokes = ordered.apply(strokes, &mut findings)?;
+                match is_forked {
+                    true => lock(&released).push_back(strokes),
+                    false => deliver(after.apply(strokes, &mut findings)?, sink)?,
+                }
+            }
+            Ok(())
+        };
+        let claim = |index, worker: &mut Worker<S>| table.claim(index, &mut worker.scratch);
+        pipeline::run(&mut workers, claim, work, collect)?;
+
+        lock(&released).push_back(ordered.finish(&mut findings)?);
+        while let Some(strokes) = next_released() {
+            deliver(after.apply(strokes, &mut findings)?, sink)?;
+        }
+        for worker in workers {
+            findings.append(worker.findings);
+            worker.sink.map_or(Ok(()), |fork| sink.join(fork))?;
+        }
+        Ok(findings)
+    }
+}
+
+fn deliver(strokes: Strokes, sink: &mut impl Sink) -> Result<()> {
+    if strokes.is_empty() { Ok(()) } else { sink.add(strokes) }
+}

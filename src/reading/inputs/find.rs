@@ -1,0 +1,181 @@
+//! From the names on a command line to the files that they stand for.
+
+use std::fs::{self, Metadata};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::names::{Standing, folder_columns, standing};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::warning::Warning;
+use crate::output::resolve;
+use crate::reading::binary::ParquetTable;
+use crate::support::text::some_of;
+
+/// One file, or standard input.
+#[derive(Debug, Clone)]
+pub struct Input {
+    pub name: String,
+    pub path: Option<PathBuf>,
+    /// The absolute path and the size of a regular file, which can be read again.
+    pub file: Option<(PathBuf, u64)>,
+}
+
+impl Input {
+    fn at(path: &Path) -> Self {
+        let size = fs::metadata(path).ok().filter(Metadata::is_file).map(|file| file.len());
+        let file = size.map(|size| (resolve(path), size));
+        Self { name: path.display().to_string(), path: Some(path.to_owned()), file }
+    }
+
+    pub fn size(&self) -> u64 {
+        self.file.as_ref().map_or(0, |file| file.1)
+    }
+
+    /// The columns that its `key=value` folders give, wherever the run was started.
+    pub fn folders(&self) -> Vec<(String, String)> {
+        let path =
+            self.file.as_ref().and(self.path.as_ref()).and_then(|p| std::path::absolute(p).ok());
+        path.map_or_else(Vec::new, |path| folder_columns(&path))
+    }
+
+    pub fn location(&self) -> Option<&Path> {
+        self.file.as_ref().map(|file| file.0.as_path())
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Inputs {
+    pub files: Vec<Input>,
+    /// Files in folders that were passed over for their names.
+    pub passed_over: Vec<String>,
+}
+
+impl Inputs {
+    /// Expands folders and globs, in the order of their names. `-` is standard input.
+    ///
+    /// What they find of `own`, the run's cache and its outputs from last time, is no input.
+    pub fn find(names: &[impl AsRef<Path>], own: &[&Path]) -> Result<Self> {
+        let own: Vec<_> = own.iter().map(|path| resolve(path)).collect();
+        let mut inputs = Self::default();
+        for name in names.iter().map(AsRef::as_ref) {
+            let pattern =
+                name.to_str().filter(|text| text.contains(['*', '?', '[']) && !name.exists());
+            if name == Path::new("-") {
+                let name = "standard input".to_owned();
+                inputs.files.push(Input { name, path: None, file: None });
+            } else if let Some(pattern) = pattern {
+                inputs.add_matches(pattern, &own)?;
+            } else if name.is_dir() {
+                inputs.add_folder(name, &own)?;
+            } else {
+                inputs.files.push(Input::at(name));
+            }
+        }
+        // A lost mount looks like an empty folder, and must not replace a report with an empty one.
+        match names.first().filter(|_| inputs.files.is_empty()) {
+            Some(name) => Err(Error::io("read", name.as_ref(), "it holds no files of data")),
+            None => Ok(inputs),
+        }
+    }
+
+    pub fn warning(&self) -> Option<Warning> {
+        let facts = || format!("{}: passed over, as not data by name", some_of(&self.passed_over));
+        (!self.passed_over.is_empty()).then(|| Warning::new("passed-over", facts()))
+    }
+
+    pub fn paths(&self) -> Vec<&Path> {
+        self.files.iter().filter_map(|input| input.path.as_deref()).collect()
+    }
+
+    fn add_matches(&mut self, pattern: &str, own: &[PathBuf]) -> Result<()> {
+        let options =
+            glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let invalid =
+            |cause| Error::usage(format!("{pattern:?} is neither a file nor a pattern: {cause}"));
+        let mut matches = glob::glob_with(pattern, options).map_err(invalid)?.peekable();
+        if matches.peek().is_none() {
+            return Err(Error::io("read", pattern.as_ref(), "no file matches"));
+        }
+        let asks_for = |name: &str| {
+            pattern.split(['/', '\\']).any(|part| {
+                part.starts_with('_')
+                    && glob::Pattern::new(part).is_ok_and(|part| part.matches(name))
+            })
+        };
+        for path in matches {
+            let path = path.map_err(|cause| Error::io("read", cause.path(), cause.error()))?;
+            let names = path.iter().filter_map(|name| name.to_str());
+            let unasked = names.filter(|name| name.starts_with('_') && !asks_for(name));
+            match unasked.map(|name| standing(name, true)).max() {
+                Some(Standing::Hidden) => {}
+                Some(_) => self.passed_over.push(path.display().to_string()),
+                None if path.is_dir() => self.add_folder(&path, own)?,
+                None => self.add_found(&path, own),
+            }
+        }
+        Ok(())
+    }
+
+    fn add_folder(&mut self, folder: &Path, own: &[PathBuf]) -> Result<()> {
+        let walk = WalkDir::new(folder).follow_links(true);
+        let mut walk =
+            walk.sort_by(|a, b| a.file_name().cmp(b.file_name())).min_depth(1).into_iter();
+        while let Some(entry) = walk.next() {
+            let entry = match entry {
+                Ok(entry) => entry,
+                // Reading it fails in its turn, where `keep-going` applies.
+                Err(cause) => {
+                    self.files.push(Input::at(cause.path().unwrap_or(folder)));
+                    continue;
+                }
+            };
+            let (path, kind) = (entry.path(), entry.file_type());
+            let is_own = || own.contains(&resolve(path));
+            match standing(&entry.file_name().to_string_lossy(), kind.is_dir()) {
+                Standing::Data if kind.is_dir() && !is_own() => continue,
+                Standing::Data if kind.is_file() => self.add_found(path, own),
+                Standing::Hidden => {}
+                _ if is_own() => {}
+                _ => self.passed_over.push(path.display().to_string()),
+            }
+            if kind.is_dir() {
+                walk.skip_current_dir();
+            }
+        }
+        Ok(())
+    }
+
+    fn add_found(&mut self, path: &Path, own: &[PathBuf]) {
+        let input = Input::at(path);
+        let is_own = input.location().is_some_and(|at| own.iter().any(|own| own == at));
+        if !(is_own && is_a_result(path)) {
+            self.files.push(input);
+        }
+    }
+}
+
+/// Whether a file is a report or its like, which a run may replace without losing strokes.
+fn is_a_result(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let _ = fs::File::open(path).and_then(|file| file.take(1_024).read_to_end(&mut start));
+    if start.starts_with(b"PAR1") {
+        let own = ParquetTable::footer(path).ok().and_then(|f| ParquetTable::own_metadata(&f));
+        return matches!(
+            own.unwrap_or_default()["kind"].as_str(),
+            Some("report" | "curves" | "rejects" | "coverage" | "density")
+        );
+    }
+    let signs = [
+        "method,model,",
+        "{\"fulmen\":",
+        "area_km2,years,",
+        "floor_ka,median_ka,core",
+        "file,line,column,",
+        "\"exit_code\":",
+        "\"format_version\":",
+        "<!DOCTYPE html>",
+    ];
+    signs.iter().any(|sign| memchr::memmem::find(&start, sign.as_bytes()).is_some())
+}

@@ -1,0 +1,119 @@
+//! The top of a table, from which its meaning is worked out.
+
+use super::layout::Layout;
+use super::name::leaf;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::Message;
+use crate::support::text::number::is_missing_mark;
+use crate::support::text::{excerpt, squash};
+
+#[derive(Debug, Clone, Default)]
+pub struct Head {
+    /// How the file is stored, for `inspect`.
+    pub facts: Vec<(&'static str, String)>,
+    /// Empty for a format that is not text.
+    pub encoding: &'static str,
+    /// One for each column; empty where there is no header.
+    pub names: Vec<String>,
+    /// The row of units under the header, if there is one.
+    pub units: Vec<String>,
+    /// The first rows, each as wide as `names`.
+    pub rows: Vec<Vec<String>>,
+    /// The layout of a table without a header, known from its rows.
+    pub layout: Option<Layout>,
+    /// The columns whose numbers are stored as numbers, so that there is no decimal mark to find.
+    pub numeric: Vec<usize>,
+    /// How many of the last columns come from the names of `key=value` folders.
+    pub folders: usize,
+}
+
+impl Head {
+    pub const SAMPLE_ROWS: usize = 1_000;
+    pub const MAX_COLUMNS: usize = 2_000;
+
+    pub fn check_width(columns: usize) -> Result<()> {
+        if columns > Self::MAX_COLUMNS {
+            let facts = format!("the table has over the limit of {} columns", Self::MAX_COLUMNS);
+            return Err(Error::data("over-limit", facts)
+                .hint("keep only the columns that describe the strokes, with one row for each"));
+        }
+        Ok(())
+    }
+
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.rows.iter().map(move |row| row[column].as_str())
+    }
+
+    /// The cells that are neither empty nor marked as missing.
+    pub fn filled_cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.cells(column).filter(|cell| !cell.is_empty() && !is_missing_mark(cell))
+    }
+
+    pub fn is_folder(&self, column: usize) -> bool {
+        column + self.folders >= self.names.len()
+    }
+
+    pub fn has_negatives(&self, column: usize) -> bool {
+        self.cells(column).any(|cell| cell.starts_with(['-', '\u{2212}']) && !is_missing_mark(cell))
+    }
+
+    /// The fraction of a column's filled cells that pass `test`, or `None` if it has none.
+    pub fn fraction(&self, column: usize, test: impl Fn(&str) -> bool) -> Option<f64> {
+        const ENOUGH: usize = 40;
+        let cells = self.filled_cells(column).take(ENOUGH);
+        let (passed, all) = (cells.clone().filter(|cell| test(cell)).count(), cells.count());
+        (all > 0).then(|| passed as f64 / all as f64)
+    }
+
+    /// The header with the unit from the row below it.
+    pub fn header(&self, column: usize) -> String {
+        match self.units.get(column).map(|unit| unit.trim_matches(['(', ')', '[', ']'])) {
+            Some(unit) if !matches!(unit, "" | "-") => format!("{} ({unit})", self.names[column]),
+            _ => self.names[column].clone(),
+        }
+    }
+
+    /// What to call a column in a message or a flag: its header, or else its position.
+    pub fn label(&self, column: usize) -> String {
+        let name = &self.names[column];
+        let is_unique = self.names.iter().filter(|other| *other == name).count() == 1;
+        if is_unique && !name.is_empty() { excerpt(name, 100) } else { (column + 1).to_string() }
+    }
+
+    /// The columns with this header, as exactly as any has it, or else the one at this position.
+    pub fn find(&self, name: &str) -> Vec<usize> {
+        let squashed = squash(name);
+        let is_like = |header: &str| !squashed.is_empty() && squash(header) == squashed;
+        let tests: [&dyn Fn(usize) -> bool; 4] = [
+            &|column| self.names[column] == name,
+            &|column| is_like(&self.names[column]),
+            &|column| is_like(leaf(&self.names[column])),
+            &|column| name.parse() == Ok(column + 1),
+        ];
+        let mut found =
+            tests.iter().map(|test| (0..self.names.len()).filter(|&c| test(c)).collect());
+        found.find(|columns: &Vec<_>| !columns.is_empty()).unwrap_or_default()
+    }
+
+    /// The one column that a flag names.
+    pub fn named(&self, name: &str) -> Result<usize> {
+        match self.find(name)[..] {
+            [column] => Ok(column),
+            [] => Err(self.lacks(format!("there is no column {name:?}"))),
+            [first, ..] => {
+                Err(Error::data("ambiguous-column", format!("several columns are called {name:?}"))
+                    .hint(format!("give a position in place of the name, such as {}", first + 1)))
+            }
+        }
+    }
+
+    /// The error for a column that is not there, with those that are.
+    pub fn lacks(&self, facts: impl Into<Message>) -> Error {
+        Error::data("missing-column", facts).detail(match self.rows.first() {
+            Some(row) if self.names.iter().all(String::is_empty) => {
+                format!("found no header; the first row is: {}", excerpt(&row.join(" | "), 300))
+            }
+            _ => format!("found the columns: {}", excerpt(&self.names.join(", "), 600)),
+        })
+    }
+}

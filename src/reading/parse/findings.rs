@@ -1,0 +1,74 @@
+//! What reading some rows brought to light, besides the strokes.
+
+use std::collections::BTreeSet;
+
+use super::spikes::Spikes;
+use crate::diagnostic::error::Error;
+use crate::diagnostic::warning::Warning;
+use crate::reading::accounting::{Positives, Reject, RowCounts, Warnings};
+use crate::support::simd;
+
+/// Line numbers in it count from its own first line, as 0.
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub rows: RowCounts,
+    pub lines: u64,
+    pub rejects: Vec<Reject>,
+    pub fault: Option<(u64, Error)>,
+    pub warnings: Warnings,
+    pub currents: CurrentCensus,
+    pub positives: Positives,
+    pub(super) spikes: Spikes,
+    /// The settings' values that some row had.
+    pub(super) matched: BTreeSet<(&'static str, String)>,
+}
+
+/// Counts of the ground strokes' currents before any filter, by which a wrong unit shows.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct CurrentCensus {
+    pub all: u64,
+    pub huge: u64,
+    pub tiny: u64,
+    pub negative: u64,
+}
+
+impl CurrentCensus {
+    pub const HUGE: f64 = 500e3;
+    pub const TINY: f64 = 200.0;
+
+    pub fn of(amperes: &[f64]) -> Self {
+        Self {
+            all: simd::count(amperes, |current| current.abs() > 0.0),
+            huge: simd::count(amperes, |current| current.abs() > Self::HUGE),
+            tiny: simd::count(amperes, |current| (current != 0.0) & (current.abs() < Self::TINY)),
+            negative: simd::count(amperes, |current| current < 0.0),
+        }
+    }
+}
+
+impl Findings {
+    /// Notes a warning about this many rows, if there are any.
+    pub fn warn(&mut self, warning: Warning, rows: u64) {
+        if rows > 0 {
+            self.warnings.add(warning, rows);
+        }
+    }
+
+    /// Adds the findings of the lines that follow.
+    pub fn append(&mut self, later: Self) {
+        let before = self.lines;
+        self.rows.add(&later.rows);
+        self.lines += later.lines;
+        self.rejects
+            .extend(later.rejects.into_iter().map(|r| Reject { line: r.line + before, ..r }));
+        self.fault = self.fault.take().or(later.fault.map(|(line, error)| (line + before, error)));
+        self.warnings.append(later.warnings);
+        self.currents.all += later.currents.all;
+        self.currents.huge += later.currents.huge;
+        self.currents.tiny += later.currents.tiny;
+        self.currents.negative += later.currents.negative;
+        self.positives.add(later.positives);
+        self.spikes.append(later.spikes);
+        self.matched.extend(later.matched);
+    }
+}

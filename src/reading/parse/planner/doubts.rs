@@ -1,0 +1,119 @@
+//! Says what in a table's first rows does not fit the way in which it is read.
+
+use std::collections::BTreeSet;
+
+use super::draft::Planner;
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::reading::meaning::{Event, Polarity, PolarityCodes, Role, TypeCodes};
+use crate::support::text::excerpt;
+use crate::support::text::number::{is_number, parse_either};
+
+type Test = fn(f64) -> bool;
+
+/// What the values of some roles must be.
+const VALUES: [(Role, &str, Test); 5] = [
+    (Role::Sensors, "counts", |value| value >= 0.0 && value.fract() == 0.0),
+    (Role::SemiMajor, "lengths", |value| value >= 0.0),
+    (Role::Distance, "lengths", |value| value >= 0.0),
+    (Role::ChiSquare, "sums of squares", |value| value >= 0.0),
+    (Role::Month, "months", |value| (1.0..=12.0).contains(&value) && value.fract() == 0.0),
+];
+
+impl Planner<'_> {
+    pub fn doubts(&mut self) {
+        let misfits = VALUES.map(|(role, kind, fits)| self.misfit(role, kind, fits));
+        let doubts = misfits.into_iter().chain([self.flashes(), self.second_type()]);
+        doubts.flatten().for_each(|warning| self.warn(warning));
+        self.plan.polarity_suspect = self.polarity_suspect();
+    }
+
+    fn misfit(&self, role: Role, kind: &str, fits: Test) -> Option<Warning> {
+        let column = self.roles.settled(role)?;
+        let is_wrong = |cell: &str| parse_either(cell).is_some_and(|value| !fits(value));
+        (self.head.fraction(column.column, is_wrong)? > 0.25).then(|| {
+        let example = self.head.filled_cells(column.column).find(|cell| is_wrong(cell));
+        let (label, example) = (&column.label, excerpt(example.unwrap_or_default(), 30));
+        let facts = format!("the {role} column {label:?} holds no {kind} (found {example}), so the headers may be wrong");
+        let remedy = message!("check them with `fulmen inspect FILE`, or pass `column={}=none`", role);
+        Warning::new("misfit-column", facts).remedy(remedy)
+    })
+    }
+
+    /// The first few rows that are read as ground strokes.
+    fn ground_rows(&self) -> impl Iterator<Item = &Vec<String>> + Clone {
+        let is_ground = |row: &&Vec<String>| {
+            self.plan.types.as_ref().is_none_or(|(slot, codes)| {
+                codes.event(&row[self.plan.request.columns[slot.index]]) == Some(Event::Ground)
+            })
+        };
+        self.head.rows.iter().take(200).filter(is_ground)
+    }
+
+    /// In a table of strokes, the later ones of a flash have no count, or a number of their own.
+    fn flashes(&self) -> Option<Warning> {
+        let is_numbered =
+            [Role::Order, Role::Stroke].iter().any(|&role| self.roles.settled(role).is_some());
+        let column = self.roles.settled(Role::Multiplicity).filter(|_| !is_numbered)?;
+        let count = |row: &Vec<String>| {
+            parse_either(&row[column.column]).filter(|n| *n >= 1.0 && n.fract() == 0.0)
+        };
+        let counts: Vec<_> = self.ground_rows().map(count).collect::<Option<_>>()?;
+        counts.iter().any(|&count| count > 1.0).then(|| {
+        let facts = format!("by column {:?}, each row is a whole flash, and its current only that of the strongest pulse or the first stroke", column.label);
+        let remedy = "use the network's file of strokes, or pass `column=multiplicity=none` if the rows are strokes";
+        Warning::new("rows-are-flashes", facts).remedy(remedy)
+    })
+    }
+
+    /// A column without a role that calls some of the ground strokes cloud events.
+    fn second_type(&self) -> Option<Warning> {
+        self.plan.types.as_ref().filter(|_| self.options.chosen(Role::Type).is_none())?;
+        let contradicts = |&&column: &&usize| {
+            let is_text =
+                || self.head.filled_cells(column).next().is_some_and(|cell| !is_number(cell));
+            let codes = TypeCodes::of_header(&self.head.names[column])
+                .or_else(|| is_text().then_some(TypeCodes::Words));
+            codes.is_some_and(|codes| {
+                self.head.fraction(column, |cell| codes.event(cell).is_some()) == Some(1.0)
+                    && self.ground_rows().any(|row| codes.event(&row[column]) == Some(Event::Cloud))
+            })
+        };
+        let label = self.head.label(*self.roles.spare.iter().find(contradicts)?);
+        let facts = format!(
+            "column {label:?} is not used, though it seems to call some of the ground strokes cloud events"
+        );
+        Some(
+            Warning::new("unused-column", facts)
+                .remedy(message!("`column=type={}` makes it the type", label)),
+        )
+    }
+
+    /// A column of one or two short codes, and whether one of them says "negative".
+    fn polarity_suspect(&self) -> Option<(String, bool)> {
+        let is_open =
+            self.plan.polarities.is_none() && self.options.chosen(Role::Polarity).is_none();
+        let suspect = |&column: &usize| {
+            let mut codes = BTreeSet::new();
+            let are_few = self.head.filled_cells(column).all(|cell| {
+                codes.insert(cell);
+                codes.len() < 3 && cell.len() < 20
+            });
+            let is_negative =
+                |code: &&str| PolarityCodes::Usual.polarity(code) == Some(Polarity::Negative);
+            let is_plain = are_few && codes.iter().any(is_negative);
+            let is_code = |code: &&str| !is_number(code) || code.len() < 3;
+            let is_pair = are_few
+                && codes.len() == 2
+                && self.head.rows.len() > 2
+                && codes.iter().all(is_code);
+            (is_plain || is_pair).then(|| (self.head.label(column), is_plain))
+        };
+        self.roles
+            .spare
+            .iter()
+            .filter(|_| is_open)
+            .filter_map(suspect)
+            .min_by_key(|(_, is_plain)| !is_plain)
+    }
+}

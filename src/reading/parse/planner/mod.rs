@@ -1,0 +1,46 @@
+//! Makes a table's plan, or stops at the first question that the run cannot leave open.
+
+mod codes;
+mod doubts;
+mod draft;
+mod observable;
+mod others;
+mod spare;
+mod spelling;
+mod times;
+mod zones;
+
+use super::plan::{Needs, Plan};
+use crate::diagnostic::error::Result;
+use crate::reading::meaning::{ReadOptions, Roles};
+use crate::reading::table::{Request, Table};
+use draft::Planner;
+
+impl Plan {
+    pub fn new(
+        table: &dyn Table,
+        roles: &Roles,
+        options: &ReadOptions,
+        needs: &Needs,
+    ) -> Result<Self> {
+        let plan = Self {
+            request: Request { wants_hashes: needs.record_hashes, ..Request::default() },
+            layout: roles.layout.as_ref().map(|layout| layout.name.clone()),
+            normalisation: needs.normalisation.clone(),
+            is_unsigned: options.unsigned,
+            expected: options.missing_values().map(|value| ("missing", value.to_owned())).collect(),
+            ..Self::default()
+        };
+        let mut planner = Planner { table, head: table.head(), roles, options, needs, plan };
+        planner.observable()?;
+        planner.types()?;
+        planner.polarities()?;
+        planner.orders()?;
+        planner.times()?;
+        planner.other_numbers()?;
+        planner.texts()?;
+        planner.places()?;
+        planner.doubts();
+        Ok(planner.plan)
+    }
+}

@@ -1,0 +1,84 @@
+//! Plans the reading of what only some runs need: places, quality and columns of text.
+
+use super::draft::Planner;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::reading::geodesy::is_on_earth;
+use crate::reading::meaning::Role;
+use crate::reading::parse::plan::{Strictness, impossible_coordinates};
+use crate::support::text::counted;
+
+impl Planner<'_> {
+    pub fn other_numbers(&mut self) -> Result<()> {
+        use Role::{ChiSquare, Current, Distance, Latitude, Longitude, SemiMajor, Sensors};
+        let wants_places = self.needs.wants_everything || self.needs.roles.contains_key(&Latitude);
+        let spare = wants_places.then(|| self.spare_places()).flatten();
+        if let Some((facts, flags)) = spare.clone().filter(|_| self.needs.wants_everything) {
+            self.warn(
+                Warning::new("unused-column", facts)
+                    .remedy(message!("pass {}, if that is right", flags)),
+            );
+        }
+        for role in [Current, Latitude, Longitude, Distance, Sensors, SemiMajor, ChiSquare] {
+            let is_computed = role == Distance && self.plan.slot_of(Role::SensorLatitude).is_some();
+            match (self.needs.roles.get(&role), self.roles.get(role).transpose()) {
+                (Some(why), None) if role.is_coordinate() => {
+                    let hinted = |error: Error| match &spare {
+                        Some((_, flags)) => {
+                            error.hint(message!("pass {}, if that is right", *flags))
+                        }
+                        None => error,
+                    };
+                    self.require(role, why, Strictness::Required).map_err(hinted)?;
+                }
+                (Some(why), _) if !is_computed => self.require(role, why, Strictness::Required)?,
+                (None, Some(column)) if self.needs.wants_everything => {
+                    let read = column.and_then(|c| self.read_numbers(c, Strictness::Incidental));
+                    if let Err(error) = read {
+                        let facts = message!("the {} is left out: {}", role, error.message());
+                        self.warn(Warning::new("column-left-out", facts));
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub fn texts(&mut self) -> Result<()> {
+        const KEYS: &str = "besides columns, the keys are polarity, order, year, month, day, \
+            month-of-year, hour-of-day and cell:DEGREES";
+        for name in &self.needs.columns {
+            let slot = self.slot(self.head.named(name).map_err(|error| error.hint(KEYS))?);
+            self.plan.texts.push(slot);
+        }
+        Ok(())
+    }
+
+    /// A run that does not read the coordinates still looks at those in the head.
+    pub fn places(&mut self) -> Result<()> {
+        let axes = [Role::Latitude, Role::Longitude];
+        self.plan.checks_coordinates = axes.iter().all(|&role| self.plan.slot_of(role).is_some());
+        let readable = |role| {
+            let column = self.roles.settled(role).filter(|_| !self.plan.checks_coordinates)?;
+            Some((column, self.number_reader(column).ok()?))
+        };
+        let [Some(latitude), Some(longitude)] = axes.map(readable) else { return Ok(()) };
+        let is_impossible = |row: &&Vec<String>| {
+            let [a, b] = [&latitude, &longitude].map(|(c, reader)| {
+                reader.parse(&row[c.column]).filter(|&value| !reader.is_mark(value))
+            });
+            !is_on_earth(a.unwrap_or(0.0), b.unwrap_or(0.0))
+        };
+        if let count @ 1.. = self.head.rows.iter().filter(is_impossible).count() {
+            let rows = counted(self.head.rows.len() as u64, "row");
+            self.warn(impossible_coordinates(&format!("{count} of the first {rows} have ")));
+        }
+        if self.needs.glances_at_places {
+            self.read_numbers(latitude.0, Strictness::Glanced)?;
+            self.read_numbers(longitude.0, Strictness::Glanced)?;
+        }
+        Ok(())
+    }
+}

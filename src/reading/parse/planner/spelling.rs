@@ -1,0 +1,106 @@
+//! Finds how a column spells its times, and the order of day and month in it.
+
+use super::draft::Planner;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::reading::meaning::{Assigned, ColumnUnit, Origin};
+use crate::reading::parse::times::{SPREADSHEET_DAYS_TO_1970, Spelling};
+use crate::support::text::number::is_number;
+use crate::support::text::time::{self, DAY, DateOrder};
+
+impl Planner<'_> {
+    pub fn spelling(&self, column: &Assigned) -> Result<Spelling> {
+        // A header's `(s)` does not say since when, so there the numbers' size decides.
+        let is_stated = column.is_unit_given || column.origin == Origin::Layout;
+        if let Some(unit) = column.unit.as_deref().filter(|_| is_stated) {
+            let tick =
+                ColumnUnit::parse(column.role, unit).map(|u| (u.to_si() * 1e9).round() as i64);
+            let unix = tick.map(|tick| Spelling::Unix { tick: tick.clamp(1, DAY) });
+            return Ok(unix.unwrap_or(Spelling::Spreadsheet));
+        }
+        let label = &column.label;
+        if self.head.fraction(column.column, is_spreadsheet_day) > Some(0.5) {
+            let facts = format!("cannot tell how column {label:?} counts time");
+            let hint =
+                message!("pass {} if these are a spreadsheet's day numbers", column.flag("excel"));
+            return Err(Error::data("ambiguous-time", facts).hint(hint));
+        }
+        if self.head.fraction(column.column, is_date_and_hour) == Some(1.0) {
+            let facts = format!("column {label:?} may be Unix seconds or YYYYMMDDHH");
+            let hint = message!(
+                "pass {} for the first; for the second, add the minutes",
+                column.flag("s")
+            );
+            return Err(Error::data("ambiguous-time", facts).hint(hint));
+        }
+        let given = self.options.date_order;
+        if given.is_some() { Ok(given) } else { self.date_order(column) }.map(Spelling::Any)
+    }
+
+    fn date_order(&self, column: &Assigned) -> Result<Option<DateOrder>> {
+        // One damaged date should not decide, while there are more to look at.
+        const CLEAR: usize = 3;
+        let (mut evidence, cells) =
+            (OrderEvidence::default(), self.head.filled_cells(column.column));
+        cells.clone().take(20).for_each(|cell| evidence.see(cell));
+        let Some(example) = evidence.example.clone() else { return Ok(None) };
+        // A layout's habit yields to dates that contradict it, and says nothing of dates with dots.
+        let habit = self.roles.layout.as_ref().and_then(|layout| layout.date_order);
+        if let Some(habit) = habit.filter(|_| example.contains('/')) {
+            cells.skip(20).for_each(|cell| evidence.see(cell));
+            if evidence.failures[habit as usize] < CLEAR {
+                return Ok(Some(habit));
+            }
+        }
+        if evidence.winner(CLEAR).is_none() {
+            evidence = OrderEvidence::default();
+            self.table.search(column.column, &mut |cell| {
+                evidence.see(cell);
+                evidence.winner(CLEAR).is_some()
+            })?;
+        }
+        evidence.winner(1).map(Some).ok_or_else(|| {
+            let facts =
+                format!("cannot tell the order of day and month in column {:?}", column.label);
+            Error::data("ambiguous-time", facts)
+                .detail(format!("found {example}, and no date that settles it"))
+                .hint("pass `date-order=dmy`, `date-order=mdy` or `date-order=ymd`")
+        })
+    }
+}
+
+fn is_date_and_hour(cell: &str) -> bool {
+    let has_form = cell.len() == 10 && cell.starts_with("20") && is_number(cell);
+    has_form && time::parse(&format!("{cell}0000"), None).is_some()
+}
+
+fn is_spreadsheet_day(cell: &str) -> bool {
+    let days = SPREADSHEET_DAYS_TO_1970..75_000.0;
+    cell.replace(',', ".").parse().is_ok_and(|day| days.contains(&day))
+}
+
+/// For each order, how many of the dates that need one are impossible in it.
+#[derive(Default)]
+struct OrderEvidence {
+    failures: [usize; DateOrder::ALL.len()],
+    example: Option<String>,
+}
+
+impl OrderEvidence {
+    fn see(&mut self, cell: &str) {
+        let fits = DateOrder::ALL.map(|order| time::parse(cell, Some(order)).is_some());
+        if fits.contains(&true) && time::parse(cell, None).is_none() {
+            self.example.get_or_insert_with(|| cell.to_owned());
+            for (count, fits) in self.failures.iter_mut().zip(fits) {
+                *count += usize::from(!fits);
+            }
+        }
+    }
+
+    /// The order that alone fits, or that fits all but a few damaged dates far better.
+    fn winner(&self, margin: usize) -> Option<DateOrder> {
+        let mut ranked: Vec<_> = self.failures.iter().zip(DateOrder::ALL).collect();
+        ranked.sort_by_key(|&(failures, _)| failures);
+        (*ranked[1].0 >= 10 * ranked[0].0 + margin).then_some(ranked[0].1)
+    }
+}

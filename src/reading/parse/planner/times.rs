@@ -1,0 +1,199 @@
+//! Plans the reading of times: which columns hold their parts.
+
+use jiff::tz::TimeZone;
+
+use super::draft::Planner;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
+use crate::reading::meaning::{Role, VOCABULARY, Zone};
+use crate::reading::parse::plan::Strictness;
+use crate::reading::parse::times::{Spelling, TimeReader, as_date, without_dummy_date};
+use crate::reading::table::Slot;
+use crate::support::text::excerpt;
+
+impl Planner<'_> {
+    pub fn times(&mut self) -> Result<()> {
+        let purposes =
+            [Role::Time, Role::Date, Role::Month].map(|role| self.needs.roles.get(&role));
+        let Some(purpose) = purposes.into_iter().flatten().next() else {
+            let times = match (self.needs.wants_everything, self.plan.is_per_sensor()) {
+                (true, _) => self.all_of_the_time()?,
+                // Times only check the strokes' names here, so an open question need not stop the run.
+                (_, true) => self.time_reader(true).unwrap_or(None),
+                _ => None,
+            };
+            let times = times.or_else(|| self.days());
+            self.plan.times = times.map(|reader| (reader, Strictness::Incidental));
+            return Ok(());
+        };
+        let [needs_clock, needs_day, _] = purposes.map(|purpose| purpose.is_some());
+        let reader = self.time_reader(needs_clock)?;
+        self.check_time_of_day()?;
+        let (has_date, unread) = (reader.is_some(), self.unread_time(reader.as_ref()));
+        let is_whole =
+            !needs_clock || !matches!(unread, Some((Role::Time | Role::Hour | Role::Minute, _)));
+        let Some(reader) = reader.filter(|reader| reader.needs_clock == needs_clock && is_whole)
+        else {
+            let lacking = if has_date { "time of day" } else { "time or date" };
+            let facts = message!("there is no column with a {}, which {} needs", lacking, *purpose);
+            return Err(self.head.lacks(facts).hint(match unread {
+                Some(unread) => self.remedy(unread),
+                None => {
+                    "name it with `column=time=NAME`, and a separate date with `column=date=NAME`"
+                        .into()
+                }
+            }));
+        };
+        let needs_more =
+            needs_clock || needs_day || self.needs.wants_days || self.plan.is_per_sensor();
+        let sole = reader.sole_utc_slot().filter(|_| !needs_more && self.needs.columns.is_empty());
+        self.plan.request.monthly = sole.map(|slot| self.plan.request.columns[slot.index]);
+        self.plan.times = Some((reader, Strictness::Required));
+        Ok(())
+    }
+
+    fn days(&mut self) -> Option<TimeReader> {
+        let reader = self.needs.wants_days.then(|| self.time_reader(false))?;
+        reader.unwrap_or_else(|error| {
+            let facts = message!("`intervals` cannot use the strokes' days: {}", error.message());
+            self.warn(Warning::new("column-left-out", facts));
+            None
+        })
+    }
+
+    /// A reader for a clean table, in which a time is whole or else empty, with a warning.
+    fn all_of_the_time(&mut self) -> Result<Option<TimeReader>> {
+        let reader = self.time_reader(true)?;
+        let Some(unread @ (role, column)) = self.unread_time(reader.as_ref()) else {
+            if reader.as_ref().is_some_and(|reader| !reader.needs_clock) {
+                let facts = "no time of day was found, so each time is its date's midnight";
+                self.warn(
+                    Warning::new("coarse-times", facts).remedy("`column=time=NAME` names one"),
+                );
+            }
+            return Ok(reader);
+        };
+        let outcome = if role == Role::Second { "has no seconds" } else { "is left empty" };
+        let facts = format!(
+            "time {outcome}, though column {:?} seems to hold the {role}",
+            self.head.label(column)
+        );
+        self.warn(Warning::new("unused-column", facts).remedy(self.remedy(unread)));
+        Ok(reader.filter(|_| role == Role::Second))
+    }
+
+    fn remedy(&self, (role, column): (Role, usize)) -> Message {
+        message!(
+            "pass `column={}={}`, or `column={}=none` if it is not that",
+            role,
+            self.head.label(column),
+            role
+        )
+    }
+
+    /// A column without a role that seems to hold what the reader lacks of the time.
+    fn unread_time(&self, reader: Option<&TimeReader>) -> Option<(Role, usize)> {
+        let Some(reader) = reader else { return self.spare_time(true) };
+        let column_of = |slot: &Slot| self.plan.request.columns[slot.index];
+        let part = |role| {
+            reader.numbered.iter().find(|part| part.1.role == role).map(|part| column_of(&part.0))
+        };
+        let has_clock = |(slot, spelling): &(Slot, Spelling)| {
+            let mut times = self
+                .head
+                .filled_cells(column_of(slot))
+                .filter_map(|cell| spelling.parse(cell))
+                .peekable();
+            times.peek().is_none() || times.any(|time| time.clock > Some(0))
+        };
+        match [Role::Hour, Role::Minute, Role::Second].map(part) {
+            [Some(hour), None, _] => self.spare_part(Role::Minute, hour),
+            [Some(_), Some(minute), None] => self.spare_part(Role::Second, minute),
+            [None, ..] if !reader.spelled.iter().any(has_clock) => {
+                let date =
+                    part(Role::Day).or(reader.spelled.last().map(|date| column_of(&date.0)))?;
+                self.spare_time(false).or_else(|| self.spare_part(Role::Hour, date))
+            }
+            _ => None,
+        }
+    }
+
+    /// Stops at a time column that would spoil every row, where another column has the date.
+    fn check_time_of_day(&self) -> Result<()> {
+        let has_date =
+            [Role::Date, Role::Year].iter().any(|&role| self.roles.settled(role).is_some());
+        let Some(column) = self.roles.settled(Role::Time).filter(|_| has_date) else {
+            return Ok(());
+        };
+        let (spelling, mut cells) = (self.spelling(column)?, self.head.filled_cells(column.column));
+        let Some(example) = cells.clone().next() else { return Ok(()) };
+        if cells.any(|cell| spelling.parse(cell).is_some()) {
+            return Ok(());
+        }
+        let facts = format!("column {:?} holds no time that can be read", column.label);
+        Err(Error::data("unusable-times", facts)
+            .detail(format!("found {}", excerpt(example, 40)))
+            .hint("pass `column=time=none` to use the date alone, or `column=time=NAME`"))
+    }
+
+    /// A reader for the table's times, or `None` if it has no date.
+    fn time_reader(&mut self, needs_clock: bool) -> Result<Option<TimeReader>> {
+        let (head, roles, mut reader) = (self.head, self.roles, TimeReader::default());
+        let has = |role| !matches!(roles.get(role), Ok(None));
+        let (mut has_date, mut has_clock, mut has_offset) = (false, false, false);
+        let mut stated_zone = None;
+        for role in [Role::Time, Role::Date] {
+            let Some(column) = (if has_date { None } else { roles.get(role)? }) else { continue };
+            let spelling = self.spelling(column)?;
+            let (cells, slot) =
+                (head.filled_cells(column.column).take(20), self.slot(column.column));
+            let mut parts: Vec<_> =
+                cells.filter_map(|cell| spelling.parse(cell)).map(without_dummy_date).collect();
+            if let Some(zone) = self.midnights(column, spelling)? {
+                parts
+                    .iter_mut()
+                    .for_each(|parts| *parts = as_date(*parts, &zone).unwrap_or(*parts));
+                reader.midnights = Some((slot.index, zone));
+            }
+            // With no cell to go by, the rows will show what is wrong with them.
+            let has_other_date = role == Role::Time && (has(Role::Date) || has(Role::Year));
+            has_date |= parts.is_empty() && (head.rows.is_empty() || !has_other_date);
+            has_date |= parts.iter().any(|parts| parts.date.is_some());
+            // Midnight throughout is a date, if other columns have the hour.
+            let is_clock = |clock| clock > 0 || !has(Role::Hour);
+            has_clock |= parts.is_empty() || parts.iter().any(|p| p.clock.is_some_and(is_clock));
+            has_offset |= parts.iter().any(|parts| parts.offset.is_some());
+            let zone = VOCABULARY.zone(&head.header(column.column));
+            if stated_zone.is_some_and(|(other, _)| zone != Zone::Unstated && zone != other) {
+                let facts = "the date and the time of day are in different zones";
+                return Err(Error::data("ambiguous-time", facts)
+                    .hint("name two of one zone with `column=date=NAME` and `column=time=NAME`"));
+            }
+            stated_zone = stated_zone.or((zone != Zone::Unstated).then_some((zone, column)));
+            reader.spelled.push((slot, spelling));
+        }
+        let mut number_all = |needed: &[Role], optional: &[Role]| -> Result<bool> {
+            if !needed.iter().all(|&role| has(role)) {
+                return Ok(false);
+            }
+            for column in needed.iter().chain(optional).filter_map(|&r| roles.get(r).transpose()) {
+                let column = column?;
+                reader.numbered.push((self.slot(column.column), self.number_reader(column)?));
+            }
+            Ok(true)
+        };
+        if !has_date && !number_all(&[Role::Year, Role::Month, Role::Day], &[])? {
+            return Ok(None);
+        }
+        has_clock = has_clock || number_all(&[Role::Hour], &[Role::Minute, Role::Second])?;
+        if needs_clock {
+            number_all(&[], &[Role::Fraction])?;
+        }
+        reader.needs_clock = needs_clock && has_clock;
+        let given = self.options.timezone.clone().map(|zone| zone.0);
+        reader.zone = if has_offset { given } else { self.zone(stated_zone, given)? };
+        reader.zone.take_if(|zone| *zone == TimeZone::UTC);
+        Ok(Some(reader))
+    }
+}

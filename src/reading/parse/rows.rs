@@ -1,0 +1,154 @@
+//! Applies a plan to a block, one column at a time, and accounts for every row.
+
+use std::sync::Arc;
+
+use super::findings::{CurrentCensus, Findings};
+use super::numbers::is_missing;
+use super::plan::{Plan, Strictness, impossible_coordinates};
+use super::reading::{Reading, left_empty};
+use crate::reading::geodesy::is_on_earth;
+use crate::reading::meaning::{Event, Order, Polarity, Role};
+use crate::reading::strokes::Strokes;
+use crate::reading::table::{Block, NULL_INTEGER, hash_record};
+use crate::support::simd;
+
+impl Plan {
+    pub fn apply(&self, mut block: Block) -> (Strokes, Findings) {
+        let mut findings =
+            Findings { lines: block.lines, fault: block.fault.take(), ..Findings::default() };
+        findings.rows.read = (block.rows + block.rejects.len() + block.passed_over.len()) as u64;
+        findings.rejects = std::mem::take(&mut block.rejects);
+        block.passed_over.iter().for_each(|reason| findings.rows.filter(reason, 1));
+        let ground = (0..block.rows as u32).collect();
+        let (fixed_distance, is_ground_assumed) = (self.fixed_distance, self.assumes_ground);
+        let strokes = Strokes { fixed_distance, is_ground_assumed, ..Strokes::default() };
+        let mut reading = Reading { plan: self, block, ground, strokes, kept: None, findings };
+        if reading.block.rows > 0 {
+            reading.read();
+        }
+        let Reading { strokes, kept, mut findings, .. } = reading;
+        findings.rejects.sort_by_key(|reject| reject.line);
+        findings.rejects.iter().for_each(|reject| findings.rows.reject(&reject.reason, 1));
+        (if let Some(kept) = kept { strokes.retain(&kept) } else { strokes }, findings)
+    }
+}
+
+impl Reading<'_> {
+    fn read(&mut self) {
+        let plan = self.plan;
+        self.select_ground();
+        for (slot, reader, strictness) in &plan.numbers {
+            self.read_numbers(slot, reader, *strictness);
+        }
+        self.read_polarities();
+        self.normalise_fields();
+        self.read_times();
+        if let Some((slot, codes)) = &plan.orders {
+            let orders = self.coded(slot, "unknown order", |cell| codes.order(cell));
+            self.strokes.orders =
+                Some(orders.map(|order| order.unwrap_or(Order::Unknown)).collect());
+        }
+        for slot in &plan.texts {
+            let text = |cell: &str| {
+                let text: String = unicode_normalization::UnicodeNormalization::nfc(cell).collect();
+                (!text.contains('\u{fffd}')).then(|| (!text.is_empty()).then(|| Arc::from(text)))
+            };
+            let texts = self.coded(slot, "text in an unknown encoding", text).map(Option::flatten);
+            self.strokes.texts.push(texts.collect());
+        }
+        if plan.is_per_sensor() {
+            self.read_stroke_ids();
+        }
+        if plan.request.wants_hashes {
+            let hashes = self.ground.iter().map(|&row| self.block.hashes[row as usize]);
+            self.strokes.record_hashes = Some(hashes.collect());
+        }
+        let places = self.strokes.get(Role::Latitude).zip(self.strokes.get(Role::Longitude));
+        if let Some((latitudes, longitudes)) = places.filter(|_| plan.checks_coordinates) {
+            let impossible = simd::count_pairs(latitudes, longitudes, |a, b| !is_on_earth(a, b));
+            self.findings.warn(impossible_coordinates(""), impossible);
+        }
+    }
+
+    fn select_ground(&mut self) {
+        let Some((slot, types)) = &self.plan.types else { return };
+        let (codes, events) = self.dictionary(slot, "unknown type", |cell| types.event(cell));
+        let code_of = |event: Event| {
+            let codes = (0..).zip(&events).filter(move |(_, other)| **other == Some(event));
+            codes.map(|(code, _): (u32, _)| code)
+        };
+        let rows_of = |event| code_of(event).map(|code| simd::count(&codes, |it| it == code)).sum();
+        self.findings.rows.filter("cloud event", rows_of(Event::Cloud));
+        self.findings.rows.filter("another network's event", rows_of(Event::Other));
+        let is_ground: Vec<_> = events.iter().map(|&event| event == Some(Event::Ground)).collect();
+        self.ground = simd::places_where(&codes, |code| is_ground[code as usize]);
+        self.kept = None;
+    }
+
+    /// Also takes the signs off the currents. A field's sign never decides.
+    fn read_polarities(&mut self) {
+        use Polarity::{Negative, Positive, Unknown};
+        let plan = self.plan;
+        let unsigned = if plan.is_unsigned { Unknown } else { Positive };
+        let by_sign = move |current: f64| match (current < 0.0, current > 0.0) {
+            (true, _) => Negative,
+            (_, true) => unsigned,
+            _ => Unknown,
+        };
+        let currents = self.strokes.numbers.iter_mut().find(|(role, _)| *role == Role::Current);
+        let mut polarities = match currents {
+            Some((_, currents)) => {
+                self.findings.currents = CurrentCensus::of(currents);
+                let polarities = simd::map(currents, by_sign);
+                currents.iter_mut().for_each(|current| *current = current.abs());
+                polarities
+            }
+            None => vec![Unknown; self.ground.len()],
+        };
+        if let Some((slot, codes)) = &plan.polarities {
+            let stated = self.coded(slot, "unknown polarity", |cell| codes.polarity(cell));
+            for (place, stated) in stated.enumerate() {
+                match (polarities[place], stated.unwrap_or(Polarity::Unknown)) {
+                    (Negative, Polarity::Positive) => {
+                        self.reject(place, slot, "polarity contradicts the current's sign");
+                    }
+                    (Negative, _) => {}
+                    (_, stated) => polarities[place] = stated,
+                }
+            }
+        }
+        self.strokes.polarities = polarities;
+    }
+
+    fn read_times(&mut self) {
+        let Some((reader, strictness)) = &self.plan.times else { return };
+        let times = reader.read(&self.block.columns, &self.ground);
+        if simd::count(&times, |time| time == NULL_INTEGER) > 0 {
+            for place in (0..times.len()).filter(|&place| times[place] == NULL_INTEGER) {
+                match reader.at(&self.block.columns, self.ground[place] as usize) {
+                    Err((slot, reason)) if *strictness == Strictness::Required => {
+                        self.reject(place, slot, reason)
+                    }
+                    Err((slot, _)) if !is_missing(&self.cell(slot, place)) => {
+                        self.findings.warn(left_empty(Role::Time, slot), 1);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        self.strokes.times = Some(times);
+    }
+
+    fn read_stroke_ids(&mut self) {
+        let (slots, count) = (&self.plan.stroke_ids, self.ground.len());
+        let id = |place: usize| {
+            let parts: Vec<_> = slots.iter().map(|slot| self.cell(slot, place)).collect();
+            if parts[parts.len() - 1].is_empty() {
+                self.reject(place, &slots[slots.len() - 1], "no stroke");
+            }
+            hash_record(parts.join("\0").as_bytes())
+        };
+        let ids = (0..count).map(id).collect();
+        self.strokes.stroke_ids = Some(ids);
+    }
+}

@@ -1,0 +1,174 @@
+//! Reads each row's time from whichever columns hold its parts.
+
+use jiff::tz::TimeZone;
+
+use super::numbers::NumberReader;
+use crate::reading::meaning::Role;
+use crate::reading::table::{Cells, NULL_INTEGER, Slot, TimeKind};
+use crate::support::text::time::{self, DAY, DateOrder, IsoReader, SECOND, TimeParts};
+
+/// A spreadsheet counts days from 1899-12-30.
+pub const SPREADSHEET_DAYS_TO_1970: f64 = 25_569.0;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Spelling {
+    Any(Option<DateOrder>),
+    Unix { tick: i64 },
+    Spreadsheet,
+}
+
+impl Spelling {
+    pub fn parse(self, cell: &str) -> Option<TimeParts> {
+        match self {
+            Self::Any(order) => time::parse(cell, order),
+            Self::Unix { tick } => {
+                TimeParts::of_instant(time::unix_time(cell, Some(tick))?, Some(0))
+            }
+            Self::Spreadsheet => {
+                let days =
+                    cell.replace(',', ".").parse().ok().filter(|d| (0.0..1e5).contains(d))?;
+                let since = |days: f64| (days * 864e5).round() as i64 * 1_000_000;
+                match days < 1.0 {
+                    true => Some(TimeParts { clock: Some(since(days)), ..TimeParts::default() }),
+                    false => TimeParts::of_instant(since(days - SPREADSHEET_DAYS_TO_1970), None),
+                }
+            }
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct TimeReader {
+    /// The time's column, then the date's, as far as they are needed.
+    pub spelled: Vec<(Slot, Spelling)>,
+    pub numbered: Vec<(Slot, NumberReader)>,
+    /// For times that name no zone; `None` is UTC.
+    pub zone: Option<TimeZone>,
+    /// Whether a time of day was asked for, and the table has one.
+    pub needs_clock: bool,
+    /// The slot of a date column that holds each day's first instant, with the zone of those days.
+    pub midnights: Option<(usize, TimeZone)>,
+}
+
+/// Which slot a row's time fails on, and why.
+pub type Failure<'a> = (&'a Slot, &'static str);
+
+impl TimeReader {
+    /// The one column that gives the time, if there is no other and no zone to apply.
+    pub fn sole_utc_slot(&self) -> Option<&Slot> {
+        let is_sole = self.slots().count() == 1 && self.zone.is_none() && self.midnights.is_none();
+        self.slots().next().filter(|_| is_sole)
+    }
+
+    fn slots(&self) -> impl Iterator<Item = &Slot> {
+        let numbered = self.numbered.iter().map(|(slot, _)| slot);
+        self.spelled.iter().map(|(slot, _)| slot).chain(numbered)
+    }
+
+    /// Nanoseconds since 1970 in UTC, with [`NULL_INTEGER`] for each row that [`Self::at`] fails on.
+    pub fn read(&self, columns: &[Cells], rows: &[u32]) -> Vec<i64> {
+        let rows = rows.iter().map(|&row| row as usize);
+        let general = |row| self.at(columns, row).unwrap_or(NULL_INTEGER);
+        let ([(slot, Spelling::Any(_))], [], None) =
+            (&self.spelled[..], &self.numbered[..], &self.midnights)
+        else {
+            return rows.map(general).collect();
+        };
+        match columns[slot.index] {
+            Cells::Text(cells) => {
+                let mut iso = IsoReader::default();
+                let fast = |row| match iso.read(cells.get(row)) {
+                    Some((time, is_utc)) if time >= DAY && (is_utc || self.zone.is_none()) => time,
+                    _ => general(row),
+                };
+                rows.map(fast).collect()
+            }
+            Cells::Times(values, ticks)
+                if ticks.kind == TimeKind::Utc
+                    || ticks.kind == TimeKind::Local && self.zone.is_none() =>
+            {
+                let fast = |row: usize| match values[row].saturating_mul(ticks.nanoseconds) {
+                    time if time >= DAY && time::is_plausible(time) => time,
+                    _ => general(row),
+                };
+                rows.map(fast).collect()
+            }
+            _ => rows.map(general).collect(),
+        }
+    }
+
+    pub fn at(&self, columns: &[Cells], row: usize) -> Result<i64, Failure<'_>> {
+        const BAD: &str = "bad time";
+        let mut parts = TimeParts::default();
+        for (slot, spelling) in &self.spelled {
+            let found = match columns[slot.index] {
+                Cells::Times(values, ticks) => ticks.parts(values[row]),
+                cells => spelling.parse(&cells.text(row)),
+            };
+            let mut found = without_dummy_date(found.ok_or((slot, BAD))?);
+            if let Some((_, zone)) =
+                self.midnights.as_ref().filter(|(index, _)| *index == slot.index)
+            {
+                found = as_date(found, zone).unwrap_or(found);
+            }
+            parts.date = parts.date.or(found.date);
+            parts.offset = parts.offset.or(found.offset.filter(|_| parts.clock.is_none()));
+            parts.clock = parts.clock.or(found.clock);
+        }
+        let (mut year, mut month, mut hour, mut minute) = (0, 1, 0, 0);
+        for (slot, reader) in &self.numbered {
+            let value = reader.at(columns[slot.index], row);
+            let whole = (value as i64 as f64 == value).then_some(value as i64);
+            let fraction = (0.0..61.0).contains(&value).then_some((value * 1e9 + 0.5) as i64);
+            let mut apply = || {
+                match reader.role {
+                    Role::Year => year = whole.filter(|year| (1900..2200).contains(year))?,
+                    Role::Month => month = whole.filter(|month| (1..=12).contains(month))?,
+                    Role::Day => parts.date = Some(time::date(year, month, whole?)?),
+                    Role::Hour | Role::Minute => {
+                        *(if reader.role == Role::Hour { &mut hour } else { &mut minute }) = whole?;
+                        parts.clock = Some(time::clock(hour, minute, 0)?);
+                    }
+                    Role::Second => parts.clock = Some(time::clock(hour, minute, fraction?)?),
+                    _ => {
+                        let fraction = fraction.filter(|&fraction| fraction < SECOND)?;
+                        parts.clock =
+                            parts.clock.map(|c| if c % SECOND == 0 { c + fraction } else { c });
+                    }
+                }
+                Some(())
+            };
+            apply().ok_or((slot, BAD))?;
+        }
+        let first = self.slots().next().expect("a time reader has a column");
+        let clock = parts.clock.or((!self.needs_clock).then_some(0));
+        let local = parts.date.zip(clock).map(|(date, clock)| date + clock).ok_or((first, BAD))?;
+        match (parts.offset, &self.zone) {
+            (Some(offset), _) => Ok(local - offset),
+            // A date alone is no instant, so it stays the date that it is.
+            (None, Some(zone)) if parts.clock.is_some() => {
+                let instant = zone.to_ambiguous_timestamp(time::calendar(local)).unambiguous();
+                let changed = (first, "local time skipped or repeated by a clock change");
+                instant.map(|instant| instant.as_nanosecond() as i64).map_err(|_| changed)
+            }
+            (None, _) => Ok(local),
+        }
+    }
+}
+
+/// Programs that have no type for a time of day put it on the first day of their calendar.
+pub fn without_dummy_date(parts: TimeParts) -> TimeParts {
+    TimeParts { date: parts.date.filter(|&date| date != 0 && date != time::START_OF_1900), ..parts }
+}
+
+/// The date alone, if the time is its midnight: in `zone`, where it is an instant.
+pub fn as_date(parts: TimeParts, zone: &TimeZone) -> Option<TimeParts> {
+    let mut local = parts.date? + parts.clock?;
+    if parts.offset == Some(0) && parts.clock != Some(0) {
+        local += SECOND
+            * i64::from(
+                zone.to_offset(jiff::Timestamp::from_nanosecond(local.into()).ok()?).seconds(),
+            );
+    }
+    (local % DAY == 0).then_some(TimeParts { date: Some(local), clock: None, offset: None })
+}

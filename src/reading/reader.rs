@@ -1,0 +1,199 @@
+//! Reads one input into a sink, and gives the account of its rows.
+
+use std::borrow::Cow;
+
+use tempfile::NamedTempFile;
+
+use super::accounting::{Reject, RejectLimit, SHOWN_REJECTS, Source};
+use super::binary::{Frame, FrameTable};
+use super::container::{Opener, Part, fingerprint};
+use super::flow::{Flow, Sink};
+use super::inputs::Input;
+use super::meaning::{ReadOptions, Roles};
+use super::parse::{Needs, Normalisation, Plan};
+use super::rejects::RejectSpool;
+use super::sampling::Sampling;
+use super::stage::{Filters, Recipe, SeenRecords, Wants, is_out_of_order};
+use super::table::Table;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::setting::settings;
+
+const MAX_THREADS: usize = 1_024;
+
+settings! {
+    /// How a run reads every input.
+    #[heading("Running")]
+    #[check(Self::check_threads)]
+    pub struct Reader {
+        filters: Filters,
+        options: ReadOptions,
+        normalisation: Normalisation,
+
+        /// Fail above this fraction or number of rejected rows: 5%, 200 [default: over both 1% and 10]
+        #[setting(value("LIMIT"))]
+        max_rejected: Option<RejectLimit>,
+
+        /// The number of threads [default: one for each core]
+        #[setting(value("COUNT"))]
+        threads: Option<usize>,
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Feed<'a> {
+    File(&'a Input),
+    Frame(&'a Frame),
+}
+
+/// Told of each run of bytes that is read. It may stop the reading.
+pub type Watch<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
+
+/// What one reading has at hand.
+pub struct Task<'a> {
+    pub threads: usize,
+    pub progress: Watch<'a>,
+    pub rejects: Option<&'a mut RejectSpool>,
+    pub seen: &'a mut SeenRecords,
+}
+
+impl Reader {
+    fn check_threads(&self) -> Result<()> {
+        match self.threads {
+            None | Some(1..=MAX_THREADS) => Ok(()),
+            _ => Err(Error::usage(message!(
+                "`threads` must be from 1 to the limit of {}",
+                MAX_THREADS
+            ))),
+        }
+    }
+
+    pub fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(crate::support::threads::available)
+    }
+
+    /// Flashes are formed as a stream. Input that proves far from time order is read again, whole.
+    pub fn read<S: Sink>(&self, feed: Feed, sink: &mut S, mut task: Task) -> Result<Source> {
+        let Some(mut trial) = sink.fork().filter(|_| sink.wants().forms_flashes()) else {
+            return self.read_once(feed, sink, &mut task, true);
+        };
+        let (input, _copy) = match feed {
+            Feed::File(input) => readable_again(input).map(|(input, copy)| (Some(input), copy))?,
+            Feed::Frame(_) => (None, None),
+        };
+        let feed = input.as_deref().map_or(feed, Feed::File);
+        match self.read_once(feed, &mut trial, &mut task, false) {
+            Err(error) if is_out_of_order(&error) => {
+                drop(trial);
+                task.rejects.iter_mut().for_each(|spool| **spool = RejectSpool::default());
+                self.read_once(feed, sink, &mut task, true)
+            }
+            source => source.and_then(|source| sink.join(trial).map(|()| source)),
+        }
+    }
+
+    fn read_once(
+        &self,
+        feed: Feed,
+        sink: &mut impl Sink,
+        task: &mut Task,
+        holds_all: bool,
+    ) -> Result<Source> {
+        let (may_spawn, watch) = (task.threads > 1, task.progress);
+        let visit = &mut |part: &Part, table: &mut dyn Table, source: &mut Source| {
+            self.read_table(table, part, sink, (task, holds_all), source)
+        };
+        let source = match feed {
+            Feed::File(input) => {
+                let progress = &|bytes| _ = watch(bytes);
+                Opener { options: &self.options, may_spawn, progress, visit }.open(input)
+            }
+            Feed::Frame(frame) => FrameTable::new(frame).and_then(|mut table| {
+                let hash = fingerprint(&format!("{:?}", table.head().rows), []);
+                let mut source = Source { path: "frame".to_owned(), hash, ..Source::default() };
+                visit(&Part::default(), &mut table, &mut source).map(|()| source)
+            }),
+        };
+        task.seen.close_file(source.is_ok());
+        source
+    }
+
+    /// The plan that gives the filters their columns.
+    pub(super) fn plan(&self, table: &mut dyn Table, roles: &Roles, needs: &Needs) -> Result<Plan> {
+        let (wants, seen) =
+            (Wants { needs: needs.clone(), ..Wants::default() }, SeenRecords::default());
+        let recipe = Recipe::new(&self.filters, &wants, (roles, table.head()), &seen, true)?;
+        Plan::new(table, roles, &self.options, &self.needs(&recipe))
+    }
+
+    fn needs(&self, recipe: &Recipe) -> Needs {
+        Needs { normalisation: self.normalisation.clone(), ..recipe.needs() }
+    }
+
+    fn read_table(
+        &self,
+        table: &mut dyn Table,
+        part: &Part,
+        sink: &mut impl Sink,
+        (task, holds_all): (&mut Task, bool),
+        source: &mut Source,
+    ) -> Result<()> {
+        let (roles, wants) = (Roles::find(table.head(), &self.options)?, sink.wants());
+        let recipe =
+            Recipe::new(&self.filters, &wants, (&roles, table.head()), task.seen, holds_all)?;
+        let needs = self.needs(&recipe);
+        let plan_for = |needs: &Needs| Plan::new(table, &roles, &self.options, needs);
+        let plan = &plan_for(&needs)?;
+        let glance = &plan_for(&Needs { glances_at_places: wants.sample, ..needs.clone() })?;
+        let sampling = match wants.sample {
+            false => Sampling::Never,
+            // A sample of the pieces might miss all that these filters keep.
+            true if self.filters.selects_place_or_time() => Sampling::ALL,
+            // A stage that joins batches needs the same columns and level in all.
+            true if recipe.carries_state() => Sampling::ALL,
+            true => Sampling::of(table.size()),
+        };
+        let flow = Flow {
+            table,
+            plans: [plan, glance],
+            sampling,
+            recipe: &recipe,
+            threads: task.threads,
+            progress: task.progress,
+            lists_rejects: task.rejects.is_some(),
+        };
+        let mut findings = flow.run(sink, &mut |reject| {
+            let reject = Reject { line: reject.line + 1, part: part.name.clone(), ..reject };
+            task.rejects.as_mut().map_or(Ok(()), |spool| spool.push(&reject))?;
+            let shown = &mut source.first_rejects;
+            shown.extend((shown.len() < SHOWN_REJECTS).then_some(reject));
+            Ok(())
+        })?;
+        plan.conclude(&mut findings)?;
+
+        source.rows.add(&findings.rows);
+        source.positives.add(findings.positives);
+        source.warnings.append(findings.warnings);
+        let layout = plan.layout.clone().filter(|layout| !source.layouts.contains(layout));
+        source.layouts.extend(layout);
+        Ok(())
+    }
+}
+
+/// The input itself if it is a file. A pipe is copied to a temporary one, which lasts as long as
+/// the second value.
+pub fn readable_again(input: &Input) -> Result<(Cow<'_, Input>, Option<NamedTempFile>)> {
+    if input.file.is_some() {
+        return Ok((Cow::Borrowed(input), None));
+    }
+    let mut stream: Box<dyn std::io::Read> = match &input.path {
+        Some(path) => Box::new(crate::support::text::stream::open_file(path)?),
+        None => Box::new(std::io::stdin()),
+    };
+    let failed = |cause| Error::io("copy", input.name.as_ref(), cause);
+    let mut copy = NamedTempFile::new().map_err(failed)?;
+    std::io::copy(&mut stream, &mut copy).map_err(failed)?;
+    let mut input = input.clone();
+    input.path = Some(copy.path().to_owned());
+    Ok((Cow::Owned(input), Some(copy)))
+}

@@ -1,0 +1,78 @@
+//! The limits in time and place that filters take.
+
+use std::str::FromStr;
+
+use serde::{Serialize, Serializer};
+
+use crate::diagnostic::error::{Error, Result};
+use crate::reading::geodesy::is_on_earth;
+use crate::setting::text_value;
+use crate::support::text::time;
+
+text_value!(Moment, BoundingBox);
+
+/// Nanoseconds since 1970, in UTC.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Moment(pub i64);
+
+impl FromStr for Moment {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parts = ["", "-01", "-01-01"]
+            .iter()
+            .find_map(|rest| time::parse(&format!("{text}{rest}"), None));
+        let moment =
+            parts.and_then(|at| Some(at.date? + at.clock.unwrap_or(0) - at.offset.unwrap_or(0)));
+        moment.map(Self).ok_or_else(|| {
+            Error::usage(format!("expected a date or time, found {text:?}"))
+                .hint("write 2017, 2017-06, 2017-06-01 or 2017-06-01T12:00:00Z")
+        })
+    }
+}
+
+impl Serialize for Moment {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_str(&format_args!("{}Z", time::calendar(self.0)))
+    }
+}
+
+/// West, south, east and north. A west beyond the east crosses the 180th meridian.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct BoundingBox(pub [f64; 4]);
+
+impl BoundingBox {
+    pub fn contains(self, latitude: f64, longitude: f64) -> bool {
+        let [west, south, east, north] = self.0;
+        let east = if east < west { east + 360.0 } else { east };
+        let is_between = |turn: f64| (west - 1e-9..=east + 1e-9).contains(&(longitude + turn));
+        (south..=north).contains(&latitude)
+            && is_on_earth(latitude, longitude)
+            && [0.0, 360.0, -360.0].into_iter().any(is_between)
+    }
+}
+
+impl FromStr for BoundingBox {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let edges: Option<Vec<f64>> =
+            text.split(',').map(|edge| edge.trim().parse().ok()).collect();
+        let is_box = |&[west, south, east, north]: &[f64; 4]| {
+            [west, east].iter().all(|edge| (-180.0..=360.0).contains(edge))
+                && -90.0 <= south
+                && south <= north
+                && north <= 90.0
+        };
+        edges.and_then(|edges| edges.try_into().ok()).filter(is_box).map(Self).ok_or_else(|| {
+            Error::usage(format!("expected WEST,SOUTH,EAST,NORTH in degrees, found {text:?}"))
+                .hint("longitudes come first, as in 0.1,40.5,3.4,42.9")
+        })
+    }
+}
+
+impl Serialize for BoundingBox {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_str(&self.0.map(|edge| edge.to_string()).join(","))
+    }
+}

@@ -1,0 +1,135 @@
+//! A batch of ground strokes, in columns of equal length and in SI units.
+
+use std::sync::Arc;
+
+use super::accounting::RowCounts;
+use super::meaning::{Order, Polarity, Role};
+use crate::diagnostic::error::{Error, Result};
+use crate::support::simd;
+
+/// A missing number is NaN, and a missing time is [`Self::NO_TIME`].
+#[derive(Debug, Clone, Default)]
+pub struct Strokes {
+    pub polarities: Vec<Polarity>,
+    /// Currents are magnitudes; fields are as measured.
+    pub numbers: Vec<(Role, Vec<f64>)>,
+    pub fields_at_100km: Option<Vec<f64>>,
+    /// Nanoseconds since 1970, in UTC.
+    pub times: Option<Vec<i64>>,
+    pub orders: Option<Vec<Order>>,
+    pub stroke_ids: Option<Vec<u128>>,
+    pub record_hashes: Option<Vec<u128>>,
+    /// The columns that the sink asked for by name.
+    pub texts: Vec<Vec<Option<Arc<str>>>>,
+    /// The file's rows behind each stroke, unless each has one.
+    pub records: Option<Vec<u32>>,
+    pub opens_strike_point: Option<Vec<bool>>,
+    /// Places in the list of the selection's regions.
+    pub regions: Option<Vec<u32>>,
+    /// Set if they are to be offered to the sample of places: each stands for 2 to this power.
+    pub sample_level: Option<u8>,
+    /// The distance at which all the fields hold, if they share one.
+    pub fixed_distance: Option<f64>,
+    /// Whether they count as ground strokes only because nothing says otherwise.
+    pub is_ground_assumed: bool,
+}
+
+/// A column that a stage or a sink has declared.
+pub fn needed<T>(column: Option<&[T]>, name: impl std::fmt::Display) -> Result<&[T]> {
+    column.ok_or_else(|| Error::data("missing-column", format!("the strokes have no {name}")))
+}
+
+impl Strokes {
+    pub const NO_TIME: i64 = i64::MIN;
+
+    pub fn len(&self) -> usize {
+        self.polarities.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.polarities.is_empty()
+    }
+
+    pub fn get(&self, role: Role) -> Option<&[f64]> {
+        self.numbers.iter().find(|(known, _)| *known == role).map(|(_, values)| &values[..])
+    }
+
+    pub fn needed(&self, role: Role) -> Result<&[f64]> {
+        needed(self.get(role), role)
+    }
+
+    pub fn needed_times(&self) -> Result<&[i64]> {
+        needed(self.times.as_deref(), Role::Time)
+    }
+
+    /// Latitudes and longitudes, in degrees.
+    pub fn places(&self) -> Result<(&[f64], &[f64])> {
+        Ok((self.needed(Role::Latitude)?, self.needed(Role::Longitude)?))
+    }
+
+    pub fn set(&mut self, role: Role, values: Vec<f64>) {
+        self.numbers.retain(|(known, _)| *known != role);
+        self.numbers.push((role, values));
+    }
+
+    /// The number of the file's rows behind these strokes.
+    pub fn row_count(&self) -> u64 {
+        let sum = |records: &Vec<u32>| records.iter().map(|&rows| u64::from(rows)).sum();
+        self.records.as_ref().map_or(self.len() as u64, sum)
+    }
+
+    /// The strokes at these places, in their order.
+    pub fn take(&self, places: &[u32]) -> Self {
+        fn take<T: Clone>(column: &[T], places: &[u32]) -> Vec<T> {
+            places.iter().map(|&place| column[place as usize].clone()).collect()
+        }
+        Self {
+            polarities: take(&self.polarities, places),
+            numbers: self.numbers.iter().map(|(role, all)| (*role, take(all, places))).collect(),
+            fields_at_100km: self.fields_at_100km.as_ref().map(|all| take(all, places)),
+            times: self.times.as_ref().map(|all| take(all, places)),
+            orders: self.orders.as_ref().map(|all| take(all, places)),
+            stroke_ids: self.stroke_ids.as_ref().map(|all| take(all, places)),
+            record_hashes: self.record_hashes.as_ref().map(|all| take(all, places)),
+            texts: self.texts.iter().map(|all| take(all, places)).collect(),
+            records: self.records.as_ref().map(|all| take(all, places)),
+            opens_strike_point: self.opens_strike_point.as_ref().map(|all| take(all, places)),
+            regions: self.regions.as_ref().map(|all| take(all, places)),
+            ..*self
+        }
+    }
+
+    /// Adds later strokes of the same table.
+    pub fn append(&mut self, later: Self) {
+        fn join<T>(column: &mut Option<Vec<T>>, later: Option<Vec<T>>) {
+            column.as_mut().into_iter().zip(later).for_each(|(all, later)| all.extend(later));
+        }
+        if self.is_empty() {
+            *self = later;
+            return;
+        }
+        self.polarities.extend(later.polarities);
+        self.numbers.iter_mut().zip(later.numbers).for_each(|(all, later)| all.1.extend(later.1));
+        self.texts.iter_mut().zip(later.texts).for_each(|(all, later)| all.extend(later));
+        join(&mut self.fields_at_100km, later.fields_at_100km);
+        join(&mut self.times, later.times);
+        join(&mut self.orders, later.orders);
+        join(&mut self.stroke_ids, later.stroke_ids);
+        join(&mut self.record_hashes, later.record_hashes);
+        join(&mut self.records, later.records);
+        join(&mut self.opens_strike_point, later.opens_strike_point);
+        join(&mut self.regions, later.regions);
+    }
+
+    pub fn retain(self, mask: &[bool]) -> Self {
+        let places = simd::places_where(mask, |is_kept| is_kept);
+        if places.len() == self.len() { self } else { self.take(&places) }
+    }
+
+    /// Keeps the strokes in `mask`, and counts the others' rows as filtered.
+    pub fn filter(self, mask: &[bool], reason: &str, rows: &mut RowCounts) -> Self {
+        let (before, kept) = (self.row_count(), self.retain(mask));
+        rows.filter(reason, before - kept.row_count());
+        kept
+    }
+}

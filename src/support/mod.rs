@@ -1,0 +1,9 @@
+//! Tools that know nothing of lightning: numbers, text, units and threads.
+
+pub mod constants;
+pub mod numerics;
+pub mod simd;
+pub mod text;
+pub mod threads;
+pub mod units;
+pub mod wording;

@@ -1,0 +1,423 @@
+//! Dates and times in their usual spellings.
+//!
+//! `jiff` checks the calendar. Its parsers want the format in advance, which archives do not give.
+
+use std::borrow::Cow;
+
+use jiff::civil;
+use jiff::tz::{Offset, TimeZone};
+
+use super::number::{eight_digits, last_bytes_as_digits};
+use super::words::plain;
+use crate::diagnostic::error::{Error, Result};
+
+pub const SECOND: i64 = 1_000_000_000;
+pub const MINUTE: i64 = 60 * SECOND;
+pub const HOUR: i64 = 60 * MINUTE;
+pub const DAY: i64 = 24 * HOUR;
+
+pub const START_OF_1900: i64 = -25_567 * DAY;
+
+/// Nanoseconds since 1970 hold these years with room to spare.
+const YEARS: std::ops::RangeInclusive<i64> = 1900..=2199;
+
+/// A bare number is a Unix time if, in some unit, it is this many seconds: 1980 to 2099.
+const UNIX_SECONDS: std::ops::Range<i64> = 315_532_800..4_102_444_800;
+
+/// What each decimal place is worth.
+const BILLIONTHS: [i64; 9] =
+    [100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1_000, 100, 10, 1];
+
+const MONTHS: &str =
+    "january february march april may june july august september october november december";
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+
+crate::setting::choice! {
+    /// The order of a date's numbers, where its spelling leaves that open.
+    pub enum DateOrder {
+        Dmy = "dmy",
+        Mdy = "mdy",
+        Ymd = "ymd",
+    }
+}
+
+/// What one cell says of a time. All three are in nanoseconds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct TimeParts {
+    /// The day's start, since 1970.
+    pub date: Option<i64>,
+    /// Since the day's start.
+    pub clock: Option<i64>,
+    /// Ahead of UTC.
+    pub offset: Option<i64>,
+}
+
+impl TimeParts {
+    /// The parts of a time in nanoseconds since 1970, if its year is plausible.
+    pub fn of_instant(nanoseconds: i64, offset: Option<i64>) -> Option<Self> {
+        let clock = nanoseconds.rem_euclid(DAY);
+        let parts =
+            Self { date: Some(nanoseconds.checked_sub(clock)?), clock: Some(clock), offset };
+        is_plausible(nanoseconds).then_some(parts)
+    }
+    /// Nanoseconds since 1970, where the date and the clock are known. No offset is taken as UTC.
+    pub fn instant(self) -> Option<i64> {
+        Some(self.date? + self.clock? - self.offset.unwrap_or(0))
+    }
+}
+
+/// Whether nanoseconds since 1970 lie in the years 1900 to 2199.
+pub fn is_plausible(nanoseconds: i64) -> bool {
+    (START_OF_1900..84_006 * DAY).contains(&nanoseconds)
+}
+
+/// The start of a day, if there is such a day.
+pub fn date(year: i64, month: i64, day: i64) -> Option<i64> {
+    let year = YEARS.contains(&year).then_some(year as i16)?;
+    let date = civil::Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    Some(date.duration_since(civil::date(1970, 1, 1)).as_secs() * SECOND)
+}
+
+/// The calendar's date and time at `nanoseconds` since 1970.
+pub fn calendar(nanoseconds: i64) -> civil::DateTime {
+    civil::date(1970, 1, 1).at(0, 0, 0, 0) + jiff::SignedDuration::from_nanos(nanoseconds)
+}
+
+/// The time since midnight. A leap second runs into the next minute.
+pub fn clock(hour: i64, minute: i64, nanoseconds: i64) -> Option<i64> {
+    let is_valid = (0..24).contains(&hour)
+        && (0..60).contains(&minute)
+        && (0..61 * SECOND).contains(&nanoseconds);
+    is_valid.then(|| hour * HOUR + minute * MINUTE + nanoseconds)
+}
+
+/// A count of `tick` nanoseconds since 1970, in nanoseconds. Without a tick, its size decides.
+pub fn unix_time(cell: &str, tick: Option<i64>) -> Option<i64> {
+    let cell = match cell.contains(['e', 'E']) {
+        true => Cow::Owned(cell.parse::<f64>().ok()?.to_string()),
+        false => Cow::Borrowed(cell),
+    };
+    let mut reader = Cursor(cell.as_bytes());
+    let (whole, _) = reader.number()?;
+    let fraction = reader.fraction()?;
+    let fits = |tick: &i64| UNIX_SECONDS.contains(&(whole / (SECOND / tick)));
+    let tick = tick.or_else(|| [SECOND, 1_000_000, 1_000, 1].into_iter().find(fits))?;
+    let part = (i128::from(fraction) * i128::from(tick) / i128::from(SECOND)) as i64;
+    whole.checked_mul(tick)?.checked_add(part).filter(|_| reader.0.is_empty())
+}
+
+/// A date, a time of day, or both. A date such as `01/02/2024` needs an `order`.
+pub fn parse(cell: &str, order: Option<DateOrder>) -> Option<TimeParts> {
+    if let Some(nanoseconds) = unix_time(cell, None) {
+        return TimeParts::of_instant(nanoseconds, Some(0));
+    }
+    let cell = match cell.is_ascii() {
+        true => Cow::Borrowed(cell),
+        false => plain(cell)
+            .map(|letter| match letter {
+                '年' | '月' | '\u{2212}' => '-',
+                '日' => ' ',
+                other => other,
+            })
+            .collect(),
+    };
+    let mut reader = Cursor(cell.trim().as_bytes());
+    let mut parts = TimeParts::default();
+    if !reader.is_at_clock() {
+        parts.date = Some(reader.date(order)?);
+        reader.skip(b" ,Tt_");
+    }
+    if reader.0.first().is_some_and(u8::is_ascii_digit) {
+        parts.clock = Some(reader.clock()?);
+    }
+    reader.skip(b" ");
+    if !reader.0.is_empty() {
+        parts.offset = Some(reader.offset()?);
+    }
+    reader.0.is_empty().then_some(parts)
+}
+
+/// For telling times from other cells: a date may be in any order.
+pub fn parse_in_any_order(cell: &str) -> Option<TimeParts> {
+    DateOrder::ALL.into_iter().find_map(|order| parse(cell, Some(order)))
+}
+
+/// An offset from UTC, such as `+08:00`.
+pub fn parse_offset(text: &str) -> Option<i64> {
+    let mut reader = Cursor(text.as_bytes());
+    reader.offset().filter(|_| reader.0.is_empty())
+}
+
+/// A zone's name, or an offset.
+pub fn parse_zone(name: &str) -> Result<TimeZone> {
+    let offset =
+        parse_offset(name).and_then(|offset| Offset::from_seconds((offset / SECOND) as i32).ok());
+    offset.map(TimeZone::fixed).or_else(|| TimeZone::get(name).ok()).ok_or_else(|| {
+        Error::usage(format!("unknown time zone {name:?}"))
+            .hint("write a name such as Europe/Madrid, or an offset such as +08:00")
+    })
+}
+
+/// The fast way for `2021-06-14T10:57:13.25Z`, which remembers the last minute that it saw.
+#[derive(Default)]
+pub struct IsoReader {
+    minute: Option<([u8; 16], i64)>,
+}
+
+impl IsoReader {
+    /// Nanoseconds since 1970, and whether the cell says that they are UTC.
+    #[inline(always)]
+    pub fn read(&mut self, cell: &[u8]) -> Option<(i64, bool)> {
+        let (cell, is_utc) = cell.strip_suffix(b"Z").map_or((cell, false), |cell| (cell, true));
+        let (minute, rest) = cell.split_first_chunk::<16>()?;
+        let start = match self.minute {
+            Some((known, start)) if known == *minute => start,
+            _ => self.learn(minute)?,
+        };
+        let [b':', tens @ b'0'..=b'5', ones @ b'0'..=b'9', fraction @ ..] = rest else {
+            return None;
+        };
+        let seconds = i64::from((tens - b'0') * 10 + (ones - b'0'));
+        let last_digits = |length| {
+            let (digits, others) =
+                last_bytes_as_digits(u64::from_le_bytes(*cell.last_chunk()?), length);
+            (others == 0).then(|| i64::from(eight_digits(digits)))
+        };
+        let fraction = match *fraction {
+            [] => 0,
+            [b'.', first @ b'0'..=b'9', _, _, _, _, _, _, _, _] => {
+                i64::from(first - b'0') * BILLIONTHS[0] + last_digits(8)?
+            }
+            [b'.', ref digits @ ..] if (1..=8).contains(&digits.len()) => {
+                last_digits(digits.len())? * BILLIONTHS[digits.len() - 1]
+            }
+            _ => return None,
+        };
+        Some((start + seconds * SECOND + fraction, is_utc))
+    }
+
+    fn learn(&mut self, minute: &[u8; 16]) -> Option<i64> {
+        let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _] = minute else {
+            return None;
+        };
+        let number = |first: usize, length: usize| {
+            let append = |sum, digit: &u8| {
+                digit.is_ascii_digit().then(|| 10 * sum + i64::from(digit - b'0'))
+            };
+            minute[first..first + length].iter().try_fold(0, append)
+        };
+        let start = date(number(0, 4)?, number(5, 2)?, number(8, 2)?)?
+            + clock(number(11, 2)?, number(14, 2)?, 0)?;
+        self.minute = Some((*minute, start));
+        Some(start)
+    }
+}
+
+struct Cursor<'a>(&'a [u8]);
+
+impl<'a> Cursor<'a> {
+    fn take_while(&mut self, is_taken: impl Fn(&u8) -> bool) -> &'a [u8] {
+        let (taken, rest) =
+            self.0.split_at(self.0.iter().take_while(|byte| is_taken(byte)).count());
+        self.0 = rest;
+        taken
+    }
+
+    fn skip(&mut self, bytes: &[u8]) {
+        self.take_while(|byte| bytes.contains(byte));
+    }
+
+    /// Takes `word` if it is next, in any case.
+    fn eat(&mut self, word: &str) -> bool {
+        let next = self.0.split_at_checked(word.len());
+        let found = next.filter(|(next, _)| next.eq_ignore_ascii_case(word.as_bytes()));
+        found.inspect(|(_, rest)| self.0 = rest).is_some()
+    }
+
+    /// A whole number and how many digits it has.
+    fn number(&mut self) -> Option<(i64, usize)> {
+        let digits = self.take_while(u8::is_ascii_digit);
+        let add = |sum: i64, digit: &u8| sum.checked_mul(10)?.checked_add(i64::from(digit - b'0'));
+        Some((digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())?, digits.len()))
+    }
+
+    /// Billionths after a decimal mark; zero if no mark is next.
+    fn fraction(&mut self) -> Option<i64> {
+        let [b'.' | b',', rest @ ..] = self.0 else { return Some(0) };
+        self.0 = rest;
+        let digits = self.take_while(u8::is_ascii_digit);
+        let terms =
+            digits.iter().zip(BILLIONTHS).map(|(digit, scale)| i64::from(digit - b'0') * scale);
+        (!digits.is_empty()).then(|| terms.sum())
+    }
+
+    /// The number of the name that is next, whole or cut to three letters or more.
+    fn name_in(&mut self, names: &str) -> Option<i64> {
+        let mut ahead = Cursor(self.0);
+        let word = ahead.take_while(u8::is_ascii_alphabetic).to_ascii_lowercase();
+        let starts = |name: &str| word.len() >= 3 && name.as_bytes().starts_with(&word);
+        let index = names.split(' ').position(starts)?;
+        self.0 = ahead.0;
+        Some(index as i64 + 1)
+    }
+
+    fn is_at_clock(&self) -> bool {
+        matches!(self.0, [_, b':', ..] | [_, _, b':', ..])
+            || matches!(Cursor(self.0).number(), Some((_, 6)))
+    }
+
+    fn date(&mut self, order: Option<DateOrder>) -> Option<i64> {
+        if let Some((_, 8 | 12 | 14 | 17)) = Cursor(self.0).number() {
+            let (compact, _) = Cursor(&self.0[..8]).number()?;
+            self.0 = &self.0[8..];
+            return date(compact / 10_000, compact / 100 % 100, compact % 100);
+        }
+        self.name_in(WEEKDAYS);
+        let mut named_month = None;
+        let mut numbers = [(0, 0); 3];
+        for (place, number) in numbers.iter_mut().enumerate() {
+            self.skip(b"-/., ");
+            *number = match self.name_in(MONTHS) {
+                Some(month) if named_month.replace(place).is_none() => (month, 0),
+                Some(_) => return None,
+                None => self.number()?,
+            };
+        }
+        let order = match (numbers.map(|(_, digits)| digits), named_month) {
+            ([4, ..], None | Some(1)) => DateOrder::Ymd,
+            (_, Some(0)) => DateOrder::Mdy,
+            (_, Some(1)) => order.filter(|&o| o == DateOrder::Ymd).unwrap_or(DateOrder::Dmy),
+            (_, Some(_)) => return None,
+            (_, None) => order?,
+        };
+        let [year, (month, _), (day, _)] = match order {
+            DateOrder::Ymd => numbers,
+            DateOrder::Dmy => [numbers[2], numbers[1], numbers[0]],
+            DateOrder::Mdy => [numbers[2], numbers[0], numbers[1]],
+        };
+        match year {
+            (year, 4) => date(year, month, day),
+            (year, 2) => date(year + if year < 70 { 2000 } else { 1900 }, month, day),
+            _ => None,
+        }
+    }
+
+    fn clock(&mut self) -> Option<i64> {
+        let (hour, minute, second) = match self.number()? {
+            (compact, 9) => {
+                let (hour, minute) = (compact / 10_000_000, compact / 100_000 % 100);
+                return clock(hour, minute, compact % 100_000 * 1_000_000);
+            }
+            (compact, 6) => (compact / 10_000, compact / 100 % 100, Some(compact % 100)),
+            (compact, 4) => (compact / 100, compact % 100, None),
+            (hour, 1 | 2) if self.eat(":") => {
+                let minute = self.small_number()?;
+                (hour, minute, if self.eat(":") { Some(self.small_number()?) } else { None })
+            }
+            _ => return None,
+        };
+        // Without seconds no fraction may follow: `57:13.0` is a time that lost its hour.
+        let nanoseconds = match second {
+            Some(second) => second * SECOND + self.fraction()?,
+            None => 0,
+        };
+        self.skip(b" ");
+        let half_day = [("am", 0), ("pm", 12)].into_iter().find(|(word, _)| self.eat(word));
+        match half_day {
+            Some((_, start)) if hour <= 12 => clock(start + hour % 12, minute, nanoseconds),
+            Some(_) => None,
+            None => clock(hour, minute, nanoseconds),
+        }
+    }
+
+    fn small_number(&mut self) -> Option<i64> {
+        self.number().filter(|&(_, digits)| digits <= 2).map(|(number, _)| number)
+    }
+
+    fn offset(&mut self) -> Option<i64> {
+        if (self.eat("Z") || self.eat("UTC") || self.eat("GMT")) && self.0.is_empty() {
+            return Some(0);
+        }
+        let sign = [("+", 1), ("-", -1)].into_iter().find(|(sign, _)| self.eat(sign))?.1;
+        let (hours, minutes) = match self.number()? {
+            (compact, 4) => (compact / 100, compact % 100),
+            (hours, 1 | 2) => (hours, if self.eat(":") { self.small_number()? } else { 0 }),
+            _ => return None,
+        };
+        self.skip(b" ");
+        self.eat("UTC");
+        clock(hours, minutes, 0).filter(|_| hours <= 14).map(|offset| sign * offset)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 2021-06-14 22:48:05 UTC, by `date -u +%s`.
+    const INSTANT: i64 = 1_623_710_885 * SECOND;
+
+    fn instant(cell: &str, order: Option<DateOrder>) -> Option<i64> {
+        parse(cell, order)?.instant()
+    }
+
+    #[test]
+    fn usual_spellings_name_one_instant() {
+        for cell in [
+            "2021-06-14T22:48:05Z",
+            "2021/6/14 22:48:05.000 UTC",
+            "2021-06-15T04:18:05+05:30",
+            "2021-06-14 18:48:05 -0400",
+            "20210614224805",
+            "20210614224805000",
+            "20210614T224805Z",
+            "14-Jun-2021 22:48:05",
+            "Mon, 14 Jun 2021 22:48:05 GMT",
+            "June 14, 2021 10:48:05 PM",
+            "2021年6月14日 22:48:05",
+            "1623710885",
+            "1623710885000",
+            "1.623710885e15",
+        ] {
+            assert_eq!(instant(cell, None), Some(INSTANT), "{cell}");
+        }
+        assert_eq!(instant("06/14/21 22:48:05", Some(DateOrder::Mdy)), Some(INSTANT));
+        assert_eq!(
+            instant("14.06.2021 22:48:05,5", Some(DateOrder::Dmy)),
+            Some(INSTANT + SECOND / 2)
+        );
+        assert_eq!(instant("2021-06-14 22:47:60", None), Some(INSTANT - 5 * SECOND));
+    }
+
+    #[test]
+    fn damaged_and_open_times_are_refused() {
+        for cell in [
+            "2021-16-14 22:48:05",
+            "2021-02-30",
+            "2021-06-14 18:02:02.-003532",
+            "17:13.0",
+            "01/02/2021 10:00:00",
+            "2021-06-14 22:48:05 CST",
+            "44361.95",
+            "",
+        ] {
+            assert_eq!(parse(cell, None), None, "{cell}");
+        }
+    }
+
+    #[test]
+    fn the_fast_way_agrees_with_the_general_one_or_declines() {
+        let mut fast = IsoReader::default();
+        let clean = *b"2021-06-14T22:48:05.25Z";
+        assert_eq!(fast.read(&clean), Some((INSTANT + SECOND / 4, true)));
+        for length in 19..=30 {
+            for (place, byte) in (0..length).flat_map(|at| (0..128).map(move |byte| (at, byte))) {
+                let mut cell = b"2021-06-14T22:48:05.1234567891"[..length].to_vec();
+                cell[place] = byte;
+                if let Some((found, _)) = fast.read(&cell) {
+                    assert_eq!(instant(str::from_utf8(&cell).unwrap(), None), Some(found));
+                }
+            }
+        }
+    }
+}

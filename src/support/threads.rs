@@ -1,0 +1,51 @@
+//! Pools of threads that last as long as a job. Rayon's global pool would outlive it, and leave a
+//! forked Python process waiting for threads that it does not have.
+
+use std::io;
+use std::ops::Range;
+use std::thread::{self, ScopedJoinHandle};
+
+use crate::diagnostic::error::{Error, Result};
+
+/// Does `work` in a pool of `count` threads. Without a count, the caller's pool serves if there is
+/// one, and otherwise there is a thread for each core.
+pub fn in_pool<T: Send>(
+    count: Option<usize>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    if count.is_none() && rayon::current_thread_index().is_some() {
+        return work();
+    }
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0));
+    let pool = builder.stack_size(8 << 20).build().map_err(|cause| {
+        Error::usage(format!("cannot start the threads: {cause}")).hint("pass fewer `threads`")
+    })?;
+    pool.install(work)
+}
+
+/// The size of the caller's pool, or else what a new one would have.
+pub fn available() -> usize {
+    if rayon::current_thread_index().is_some() {
+        return rayon::current_num_threads();
+    }
+    let wished = std::env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
+    wished.or(std::thread::available_parallelism().ok()).map_or(1, std::num::NonZero::get)
+}
+
+/// The results for some numbers, in order. Plain threads find them, so the caller may hold a lock
+/// that the pool's other work waits for.
+pub fn map<T: Send>(numbers: Range<usize>, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let (numbers, work) = (Vec::from_iter(numbers), &work);
+    let share = |numbers: &[usize]| Vec::from_iter(numbers.iter().copied().map(work));
+    thread::scope(|scope| {
+        let shares = numbers.chunks(numbers.len().div_ceil(available()).max(1));
+        let started = shares.map(|numbers| {
+            (numbers, thread::Builder::new().spawn_scoped(scope, move || share(numbers)))
+        });
+        let finish = |(numbers, started): (_, io::Result<ScopedJoinHandle<_>>)| match started {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => share(numbers),
+        };
+        Vec::from_iter(started).into_iter().flat_map(finish).collect()
+    })
+}

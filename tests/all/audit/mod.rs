@@ -1,0 +1,1 @@
+//! `audit`, and the remedies for what it finds.
