@@ -1,11 +1,13 @@
 //! From a table's sound records to the strokes that count.
 
 mod averaging;
+mod bounding_box;
 mod chain;
 mod duplicates;
 mod filters;
 mod flashes;
-mod limits;
+mod keep;
+mod period;
 mod recipe;
 mod time_order;
 mod within;

@@ -65,7 +65,14 @@ impl<'a> Recipe<'a> {
     }
 
     pub fn stages(&self) -> Chain<'a> {
-        let &Self { filters, regions, wants, .. } = self;
+        let mut stages = self.archive_stages();
+        stages.0.extend(self.selection_stages().0);
+        stages
+    }
+
+    /// The stages that give the whole archive's strokes in the period, with their flashes.
+    pub fn archive_stages(&self) -> Chain<'a> {
+        let &Self { filters, wants, .. } = self;
         let mut stages: Vec<Box<dyn Stage>> = Vec::new();
         if filters.dedupe {
             stages.push(Box::new(Duplicates(self.seen)));
@@ -81,6 +88,14 @@ impl<'a> Recipe<'a> {
         if !self.is_per_sensor {
             stages.extend(filters.on_records().map(|stage| stage as _));
         }
+        stages.extend(filters.period.stages().into_iter().map(|stage| stage as _));
+        Chain(stages)
+    }
+
+    /// The stages that select among those by place, polarity, current and quality. None has state.
+    pub fn selection_stages(&self) -> Chain<'a> {
+        let &Self { filters, regions, wants, .. } = self;
+        let mut stages: Vec<Box<dyn Stage>> = Vec::new();
         stages.extend(filters.on_strokes().into_iter().map(|stage| stage as _));
         if let Some(regions) = regions {
             stages.push(Box::new(Within { regions, names_them: wants.regions }));

@@ -1,4 +1,4 @@
-//! The limits in time and place that filters take.
+//! A box in latitude and longitude.
 
 use std::str::FromStr;
 
@@ -7,35 +7,8 @@ use serde::{Serialize, Serializer};
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::geodesy::is_on_earth;
 use crate::setting::text_value;
-use crate::support::text::time;
 
-text_value!(Moment, BoundingBox);
-
-/// Nanoseconds since 1970, in UTC.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Moment(pub i64);
-
-impl FromStr for Moment {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let parts = ["", "-01", "-01-01"]
-            .iter()
-            .find_map(|rest| time::parse(&format!("{text}{rest}"), None));
-        let moment =
-            parts.and_then(|at| Some(at.date? + at.clock.unwrap_or(0) - at.offset.unwrap_or(0)));
-        moment.map(Self).ok_or_else(|| {
-            Error::usage(format!("expected a date or time, found {text:?}"))
-                .hint("write 2017, 2017-06, 2017-06-01 or 2017-06-01T12:00:00Z")
-        })
-    }
-}
-
-impl Serialize for Moment {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        to.collect_str(&format_args!("{}Z", time::calendar(self.0)))
-    }
-}
+text_value!(BoundingBox);
 
 /// West, south, east and north. A west beyond the east crosses the 180th meridian.
 #[derive(Debug, Clone, Copy, PartialEq)]
