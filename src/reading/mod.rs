@@ -4,6 +4,7 @@
 //! `parse` turns their cells into strokes, `stage` selects among those, and `flow` runs it all.
 
 mod accounting;
+pub mod assets;
 mod binary;
 mod clean;
 mod container;
@@ -31,7 +32,8 @@ pub use flow::Sink;
 pub use geodesy::is_on_earth;
 pub use inputs::{Input, Inputs, Stamp};
 pub use inspection::inspect;
-pub use meaning::{Order, Polarity, ReadOptions, Role};
+pub use meaning::{ColumnChoice, ErrorEllipse, GivenZone, Order, Polarity, ReadOptions, Role};
+pub use parse::Needs;
 pub use reader::{Feed, Reader, Task, Watch, readable_again};
 pub use rejects::{RejectSpool, RejectsFile};
 pub use stage::{Filters, SeenRecords, Wants};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::accounting::RowCounts;
-use super::meaning::{Order, Polarity, Role};
+use super::meaning::{ErrorEllipse, Order, Polarity, Role};
 use crate::diagnostic::error::{Error, Result};
 use crate::support::simd;
 
@@ -23,6 +23,19 @@ pub struct Strokes {
     pub texts: Vec<Vec<Option<Arc<str>>>>,
     /// The file's rows behind each stroke, unless each has one.
     pub records: Option<Vec<u32>>,
+    /// The times of the cloud events among which the strokes stood. Only a fresh batch has them.
+    pub cloud_events: Option<Box<Self>>,
+    /// Which of several files that are read together each stroke is from.
+    pub origins: Option<Vec<u32>>,
+    pub ellipses: Option<Vec<ErrorEllipse>>,
+    /// The semi-major axes of the ellipses that hold half of the strokes, m.
+    pub location_errors: Option<Vec<f64>>,
+    /// A hash of the network's own number for each stroke's flash, or [`Self::NO_FLASH`].
+    pub stated_flashes: Option<Vec<u64>>,
+    /// The [`Self::flash_id`] of the flash that each stroke was joined to.
+    pub flash_ids: Option<Vec<u64>>,
+    /// Each stroke's number in that flash, from 1.
+    pub ranks: Option<Vec<u16>>,
     pub opens_strike_point: Option<Vec<bool>>,
     /// Places in the list of the selection's regions.
     pub regions: Option<Vec<u32>>,
@@ -41,6 +54,13 @@ pub fn needed<T>(column: Option<&[T]>, name: impl std::fmt::Display) -> Result<&
 
 impl Strokes {
     pub const NO_TIME: i64 = i64::MIN;
+    pub const NO_FLASH: u64 = 0;
+
+    /// Names a flash by its first stroke, so that files and threads play no part.
+    pub fn flash_id(time: i64, latitude: f64, longitude: f64) -> u64 {
+        let words = [time.to_le_bytes(), latitude.to_le_bytes(), longitude.to_le_bytes()];
+        twox_hash::XxHash3_128::oneshot(words.as_flattened()) as u64
+    }
 
     pub fn len(&self) -> usize {
         self.polarities.len()
@@ -93,32 +113,56 @@ impl Strokes {
             record_hashes: self.record_hashes.as_ref().map(|all| take(all, places)),
             texts: self.texts.iter().map(|all| take(all, places)).collect(),
             records: self.records.as_ref().map(|all| take(all, places)),
+            cloud_events: None,
+            origins: self.origins.as_ref().map(|all| take(all, places)),
+            ellipses: self.ellipses.as_ref().map(|all| take(all, places)),
+            location_errors: self.location_errors.as_ref().map(|all| take(all, places)),
+            stated_flashes: self.stated_flashes.as_ref().map(|all| take(all, places)),
+            flash_ids: self.flash_ids.as_ref().map(|all| take(all, places)),
+            ranks: self.ranks.as_ref().map(|all| take(all, places)),
             opens_strike_point: self.opens_strike_point.as_ref().map(|all| take(all, places)),
             regions: self.regions.as_ref().map(|all| take(all, places)),
             ..*self
         }
     }
 
-    /// Adds later strokes of the same table.
+    /// Adds later strokes. A column that only one side has is filled out with missing values.
     pub fn append(&mut self, later: Self) {
-        fn join<T>(column: &mut Option<Vec<T>>, later: Option<Vec<T>>) {
-            column.as_mut().into_iter().zip(later).for_each(|(all, later)| all.extend(later));
-        }
         if self.is_empty() {
             *self = later;
             return;
         }
+        if later.is_empty() {
+            return;
+        }
+        let joint = Joint { earlier: self.len(), total: self.len() + later.len() };
         self.polarities.extend(later.polarities);
-        self.numbers.iter_mut().zip(later.numbers).for_each(|(all, later)| all.1.extend(later.1));
-        self.texts.iter_mut().zip(later.texts).for_each(|(all, later)| all.extend(later));
-        join(&mut self.fields_at_100km, later.fields_at_100km);
-        join(&mut self.times, later.times);
-        join(&mut self.orders, later.orders);
-        join(&mut self.stroke_ids, later.stroke_ids);
-        join(&mut self.record_hashes, later.record_hashes);
-        join(&mut self.records, later.records);
-        join(&mut self.opens_strike_point, later.opens_strike_point);
-        join(&mut self.regions, later.regions);
+        for (role, values) in later.numbers {
+            match self.numbers.iter_mut().find(|(known, _)| *known == role) {
+                Some((_, all)) => all.extend(values),
+                None => self.numbers.push((role, [vec![f64::NAN; joint.earlier], values].concat())),
+            }
+        }
+        for (_, all) in &mut self.numbers {
+            all.resize(joint.total, f64::NAN);
+        }
+        for (all, texts) in self.texts.iter_mut().zip(later.texts) {
+            all.extend(texts);
+        }
+        joint.join(&mut self.fields_at_100km, later.fields_at_100km, f64::NAN);
+        joint.join(&mut self.times, later.times, Self::NO_TIME);
+        joint.join(&mut self.orders, later.orders, Order::Unknown);
+        joint.join(&mut self.stroke_ids, later.stroke_ids, 0);
+        joint.join(&mut self.record_hashes, later.record_hashes, 0);
+        joint.join(&mut self.records, later.records, 1);
+        joint.join(&mut self.origins, later.origins, 0);
+        joint.join(&mut self.ellipses, later.ellipses, ErrorEllipse::default());
+        joint.join(&mut self.location_errors, later.location_errors, f64::NAN);
+        joint.join(&mut self.stated_flashes, later.stated_flashes, Self::NO_FLASH);
+        joint.join(&mut self.flash_ids, later.flash_ids, Self::NO_FLASH);
+        joint.join(&mut self.ranks, later.ranks, 0);
+        joint.join(&mut self.opens_strike_point, later.opens_strike_point, false);
+        joint.join(&mut self.regions, later.regions, 0);
     }
 
     pub fn retain(self, mask: &[bool]) -> Self {
@@ -131,5 +175,22 @@ impl Strokes {
         let (before, kept) = (self.row_count(), self.retain(mask));
         rows.filter(reason, before - kept.row_count());
         kept
+    }
+}
+
+/// The numbers of strokes before and after two batches are joined.
+struct Joint {
+    earlier: usize,
+    total: usize,
+}
+
+impl Joint {
+    fn join<T: Clone>(&self, column: &mut Option<Vec<T>>, later: Option<Vec<T>>, missing: T) {
+        if column.is_none() && later.is_none() {
+            return;
+        }
+        let all = column.get_or_insert_with(|| vec![missing.clone(); self.earlier]);
+        all.extend(later.unwrap_or_default());
+        all.resize(self.total, missing);
     }
 }

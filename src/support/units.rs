@@ -98,6 +98,13 @@ pub const SPEED: Quantity = Quantity {
     bare: Some(METRE_PER_SECOND),
 };
 
+/// Angles are kept in degrees, as coordinates are.
+pub const ANGLE: Quantity = Quantity {
+    name: "angle",
+    units: &[Unit::decimal("deg", 0), Unit::scaled("rad", 0, 180.0 / std::f64::consts::PI)],
+    bare: None,
+};
+
 impl Quantity {
     /// The unit with this symbol, in any case, with either micro sign or `u`.
     pub fn unit(&self, symbol: &str) -> Option<Unit> {

@@ -30,6 +30,9 @@ choice! {
         Latitude = "latitude",
         Longitude = "longitude",
         SemiMajor = "semi-major",
+        SemiMinor = "semi-minor",
+        /// Of the error ellipse's major axis, clockwise from north.
+        EllipseAngle = "ellipse-angle",
         Distance = "distance",
         Speed = "speed",
         Stroke = "stroke",
@@ -47,7 +50,8 @@ impl Role {
         match self {
             Self::Current => Some(&units::CURRENT),
             Self::Field => Some(&units::FIELD),
-            Self::Distance | Self::SemiMajor => Some(&units::LENGTH),
+            Self::Distance | Self::SemiMajor | Self::SemiMinor => Some(&units::LENGTH),
+            Self::EllipseAngle => Some(&units::ANGLE),
             Self::Speed => Some(&units::SPEED),
             Self::Time | Self::Date | Self::Fraction => Some(&units::TIME),
             _ => None,
@@ -61,6 +65,10 @@ impl Role {
 
     pub fn is_coordinate(self) -> bool {
         (Self::SensorLatitude..=Self::Longitude).contains(&self)
+    }
+
+    pub fn is_of_ellipse(self) -> bool {
+        matches!(self, Self::SemiMajor | Self::SemiMinor | Self::EllipseAngle)
     }
 
     /// Whether it is a time, or a part of one.

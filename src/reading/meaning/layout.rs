@@ -9,6 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::codes::is_same;
 use super::column::{ColumnSpec, Role, Token};
+use super::ellipse::EllipseLevel;
 use super::name::leaf;
 use crate::diagnostic::error::{Error, Result};
 use crate::support::text::time::{self, DateOrder};
@@ -36,6 +37,9 @@ pub struct Layout {
     pub timezone: Option<String>,
     /// Each row fills only some of the columns, as in a table that joins several networks.
     pub sparse: bool,
+    /// Not stored when absent, so that older summaries still match their layouts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ellipse_level: Option<EllipseLevel>,
 }
 
 #[derive(Deserialize)]
@@ -63,7 +67,8 @@ impl Layout {
     pub fn parse(text: &str) -> Result<Self> {
         let mut layout: Self = toml::from_str(text)
             .map_err(|cause| Error::usage(cause.to_string().trim_end().to_owned()))?;
-        if !layout.columns.keys().any(|role| role.is_observable()) {
+        let has_observable = layout.columns.keys().any(|role| role.is_observable());
+        if !has_observable && !layout.columns.contains_key(&Role::Latitude) {
             return Err(Error::usage("the layout names neither a current nor a field")
                 .hint("under [columns], write current = \"NAME:kA\""));
         }

@@ -2,6 +2,7 @@
 
 mod codes;
 mod column;
+mod ellipse;
 mod guess;
 mod head;
 mod layout;
@@ -12,10 +13,11 @@ mod roles;
 mod vocabulary;
 
 pub use codes::{Event, Order, OrderCodes, Polarity, PolarityCodes, TypeCodes, census, is_same};
-pub use column::{ColumnUnit, Role, Token};
+pub use column::{ColumnChoice, ColumnUnit, Role, Token};
+pub use ellipse::{EllipseLevel, ErrorEllipse};
 pub use head::Head;
 pub use layout::Layout;
 pub use name::ColumnName;
-pub use options::ReadOptions;
+pub use options::{GivenZone, ReadOptions};
 pub use roles::{Assigned, Origin, Roles};
 pub use vocabulary::{VOCABULARY, Zone};

@@ -52,6 +52,12 @@ impl ColumnName {
         self.words.iter().any(|word| words.contains(word))
     }
 
+    /// Whether it holds a simulation's truth, such as `true_order`, which no network could report.
+    pub fn is_truth(&self) -> bool {
+        let starts_so = self.words.len() > 1 && self.words[0] == "true";
+        starts_so || self.leaf.as_ref().is_some_and(|leaf| leaf.is_truth())
+    }
+
     /// Whether a current's header has a number or a prefix that scales it: `0.1kA`, `x10`, `hA`.
     pub fn has_factor(&self) -> bool {
         let is_factor = |word: &String| {

@@ -4,6 +4,7 @@ use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use super::column::{ColumnChoice, ColumnSpec, Role};
+use super::ellipse::EllipseLevel;
 use super::layout::Layout;
 use crate::diagnostic::error::Result;
 use crate::setting::{SettingValue, choice, settings};
@@ -18,7 +19,8 @@ settings! {
         /// Say which column has a role, by header or position: current=amplitude:kA, type=none
         ///
         /// The usual roles are current, field, distance, speed, polarity, type, time, date, latitude,
-        /// longitude, stroke and order. Repeat the flag for each role.
+        /// longitude, stroke, flash, order, semi-major, semi-minor and ellipse-angle. Repeat the flag
+        /// for each role.
         #[setting(value("ROLE=NAME[:UNIT]"))]
         column: Vec<ColumnChoice>,
 
@@ -42,6 +44,14 @@ settings! {
         /// The distance of every field, for files that have no column for it: 100km
         #[setting(value("LENGTH"))]
         distance: Option<Length>,
+
+        /// The probability that a file's error ellipses hold their strokes: 50%
+        #[setting(value("PERCENT"))]
+        ellipse_level: Option<EllipseLevel>,
+
+        /// The median error of position, for strokes that have no ellipse: 500m
+        #[setting(value("LENGTH"))]
+        location_error: Option<Length>,
 
         /// A TOML file that describes a further layout
         #[setting(value("FILE"))]

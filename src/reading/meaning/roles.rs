@@ -43,11 +43,12 @@ impl Assigned {
         column_flag(self.role, &format!("{}:{unit}", self.label))
     }
 
-    /// The unit of a column that holds a quantity. Only currents and speeds have a customary one.
+    /// The unit of a column that holds a quantity. Currents, speeds and angles have a customary one.
     pub fn known_unit(&self) -> Result<ColumnUnit> {
         let customary = match self.role {
             Role::Current if !self.has_strange_unit => Some("kA"),
             Role::Speed if !self.has_strange_unit => Some("m/s"),
+            Role::EllipseAngle => Some("deg"),
             _ => None,
         };
         let unit = self.unit.as_deref().or(customary);
@@ -103,6 +104,7 @@ impl Roles {
 
         let mut columns = BTreeMap::new();
         let mut free: Vec<usize> = (0..head.names.len()).collect();
+        free.retain(|&column| !headers[column].is_truth());
         let mut unnamed = Vec::new();
         for role in Role::ALL {
             let in_layout = layout.and_then(|layout| layout.columns.get(&role));
@@ -125,6 +127,9 @@ impl Roles {
         }
         // A layout without a header accounts for all that its rows hold.
         for role in unnamed.into_iter().filter(|_| head.layout.is_none()) {
+            if role == Role::EllipseAngle && !columns.contains_key(&Role::SemiMinor) {
+                continue;
+            }
             let found = match candidates(role, head, &headers, &free)[..] {
                 [] => continue,
                 [column] => Ok(assign(role, column, Origin::Detected, None)),
@@ -164,6 +169,11 @@ impl Roles {
     /// The role's column, if it has one and the choice is not open.
     pub fn settled(&self, role: Role) -> Option<&Assigned> {
         self.columns.get(&role)?.as_ref().ok()
+    }
+
+    /// The column of the network's own flash numbers. A guessed one never decides about flashes.
+    pub fn stated_flash(&self) -> Option<&Assigned> {
+        self.settled(Role::Flash).filter(|column| column.origin != Origin::Detected)
     }
 
     /// The role's column, which `purpose` cannot do without.

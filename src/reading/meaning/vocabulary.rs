@@ -83,7 +83,7 @@ pub enum Zone {
 impl Vocabulary {
     pub fn likeness(&self, role: Role, header: &ColumnName) -> Option<Likeness> {
         let known = self.roles.get(&role)?;
-        if header.has_any(&self.vetoes) && role != Role::Type || header.has_any(&known.not) {
+        if self.is_vetoed(role, header) || header.has_any(&known.not) {
             return None;
         }
         let is_named = |header: &ColumnName| {
@@ -114,6 +114,15 @@ impl Vocabulary {
         } else {
             (header.has_any(&known.words) || unit_tells()).then_some(Likeness::Word)
         }
+    }
+
+    fn is_vetoed(&self, role: Role, header: &ColumnName) -> bool {
+        // An ellipse's axes are errors, and their headers may say so.
+        let is_veto = |word: &String| {
+            let is_error = ["error", "err", "uncertainty"].contains(&word.as_str());
+            self.vetoes.contains(word) && !(is_error && role.is_of_ellipse())
+        };
+        role != Role::Type && header.words.iter().any(is_veto)
     }
 
     fn name_and_unit(&self, role: Role, header: &ColumnName) -> (String, Option<&'static str>) {

@@ -19,24 +19,25 @@ impl Reading<'_> {
     pub fn read_numbers(&mut self, slot: &Slot, reader: &NumberReader, strictness: Strictness) {
         let (role, range) = (reader.role, reader.range());
         let mut values = reader.read(self.block.columns[slot.index], &self.ground);
-        let may_be_negative = role.is_observable() || role.is_coordinate();
+        let may_be_negative =
+            role.is_observable() || role.is_coordinate() || role == Role::EllipseAngle;
         let is_observable = role.is_observable();
         // The marks are large, so that one bound keeps them out of the usual case.
         let most =
             reader.marks.iter().fold(*range.end(), |most, mark| most.min(mark.abs().next_down()));
         let least = *range.start();
+        let is_count = role == Role::Sensors;
         let is_within = move |value: f64, most: f64| {
             let size = if may_be_negative { value.abs() } else { value };
-            (size >= least) & (size <= most) & !(is_observable & (value == 0.0))
+            let is_misfit =
+                (is_observable & (value == 0.0)) | (is_count & (value != value.trunc()));
+            (size >= least) & (size <= most) & !is_misfit
         };
-        let is_count = role == Role::Sensors;
-        let is_plain = !is_count && reader.given_marks.is_empty();
+        let is_plain = reader.given_marks.is_empty();
         let is_usual = is_plain && simd::count(&values, move |value| !is_within(value, most)) == 0;
         let is_sound = |value: f64| {
             is_plain && is_within(value, most)
-                || is_within(value, *range.end())
-                    && !reader.is_mark(value)
-                    && !(is_count && value.fract() != 0.0)
+                || is_within(value, *range.end()) && !reader.is_mark(value)
         };
         let doubtful = if is_usual { &mut [] } else { &mut values[..] };
         for (place, value) in

@@ -1,5 +1,6 @@
 //! From a table's cells to strokes: a plan for each table, applied block by block.
 
+mod ellipses;
 mod findings;
 mod measurements;
 mod normalisation;

@@ -156,6 +156,7 @@ impl NumberReader {
             Role::Current => 1e-3..=9e9,
             Role::Speed => 0.01 * SPEED_OF_LIGHT..=SPEED_OF_LIGHT,
             Role::Distance => 1.0..=40_000e3,
+            Role::EllipseAngle => 0.0..=360.0,
             _ => 0.0..=f64::MAX,
         }
     }

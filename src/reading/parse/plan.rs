@@ -1,7 +1,8 @@
 //! Which columns of one table a run reads, and how.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::ellipses::EllipseReader;
 use super::findings::Findings;
 use super::normalisation::Normalisation;
 use super::numbers::NumberReader;
@@ -19,6 +20,20 @@ pub struct Needs {
     /// Each role with the setting that needs it. `Month`, `Date` and `Time` are the time to the
     /// month, to the day and in full.
     pub roles: BTreeMap<Role, Message>,
+    /// Read where the table plainly has them. A bad value is left empty, without a word.
+    pub optional: BTreeSet<Role>,
+    /// A table that has neither a current nor a field is read too.
+    pub currents_optional: bool,
+    /// What needs each stroke's error ellipse, if anything does.
+    pub ellipses: Option<Message>,
+    /// Each stroke's median error of position, where the table or a setting gives one.
+    pub location_errors: bool,
+    /// The network's own flash numbers, if the user has named their column.
+    pub stated_flashes: bool,
+    /// The flash that each stroke is of, and its rank in it, whatever order the table states.
+    pub flash_ids: bool,
+    /// The times of the cloud events, beside the ground strokes.
+    pub cloud_events: bool,
     /// Also read whatever else the table has, without rejecting a row for it.
     pub wants_everything: bool,
     /// Also read latitude and longitude, if the table plainly has both, without a word about them.
@@ -38,6 +53,10 @@ impl Needs {
     pub fn require(&mut self, roles: &[Role], purpose: impl Into<Message>) {
         let purpose = purpose.into();
         self.roles.extend(roles.iter().map(|&role| (role, purpose.clone())));
+    }
+
+    pub fn read_if_present(&mut self, roles: &[Role]) {
+        self.optional.extend(roles);
     }
 }
 
@@ -65,6 +84,9 @@ pub struct Plan {
     pub(super) times: Option<(TimeReader, Strictness)>,
     /// The columns that together name a stroke, where a record is one sensor's view of it.
     pub(super) stroke_ids: Vec<Slot>,
+    pub(super) stated_flashes: Option<Slot>,
+    pub(super) ellipses: EllipseReader,
+    pub(super) gives_cloud_events: bool,
     pub(super) texts: Vec<Slot>,
     pub fixed_distance: Option<f64>,
     pub(super) normalisation: Normalisation,

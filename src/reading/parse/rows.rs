@@ -9,8 +9,9 @@ use super::reading::{Reading, left_empty};
 use crate::reading::geodesy::is_on_earth;
 use crate::reading::meaning::{Event, Order, Polarity, Role};
 use crate::reading::strokes::Strokes;
-use crate::reading::table::{Block, NULL_INTEGER, hash_record};
+use crate::reading::table::{Block, NULL_INTEGER, Slot, hash_record};
 use crate::support::simd;
+use crate::support::text::number::is_missing_mark;
 
 impl Plan {
     pub fn apply(&self, mut block: Block) -> (Strokes, Findings) {
@@ -26,10 +27,14 @@ impl Plan {
         if reading.block.rows > 0 {
             reading.read();
         }
-        let Reading { strokes, kept, mut findings, .. } = reading;
+        let Reading { mut strokes, kept, mut findings, .. } = reading;
         findings.rejects.sort_by_key(|reject| reject.line);
         findings.rejects.iter().for_each(|reject| findings.rows.reject(&reject.reason, 1));
-        (if let Some(kept) = kept { strokes.retain(&kept) } else { strokes }, findings)
+        if let Some(kept) = kept {
+            let cloud_events = strokes.cloud_events.take();
+            strokes = Strokes { cloud_events, ..strokes.retain(&kept) };
+        }
+        (strokes, findings)
     }
 }
 
@@ -47,6 +52,15 @@ impl Reading<'_> {
             let orders = self.coded(slot, "unknown order", |cell| codes.order(cell));
             self.strokes.orders =
                 Some(orders.map(|order| order.unwrap_or(Order::Unknown)).collect());
+        }
+        if plan.ellipses.gives_location_errors {
+            self.read_location_errors();
+        }
+        if plan.ellipses.gives_ellipses {
+            self.read_ellipses();
+        }
+        if let Some(slot) = &plan.stated_flashes {
+            self.read_stated_flashes(slot);
         }
         for slot in &plan.texts {
             let text = |cell: &str| {
@@ -83,6 +97,26 @@ impl Reading<'_> {
         let is_ground: Vec<_> = events.iter().map(|&event| event == Some(Event::Ground)).collect();
         self.ground = simd::places_where(&codes, |code| is_ground[code as usize]);
         self.kept = None;
+        if self.plan.gives_cloud_events {
+            let is_cloud = |code: u32| events[code as usize] == Some(Event::Cloud);
+            self.read_cloud_events(&simd::places_where(&codes, is_cloud));
+        }
+    }
+
+    fn read_cloud_events(&mut self, rows: &[u32]) {
+        let columns = &self.block.columns;
+        let times = self.plan.times.as_ref().map(|(reader, _)| reader.read(columns, rows));
+        let polarities = vec![Polarity::Unknown; rows.len()];
+        let events = Strokes { polarities, times, ..Strokes::default() };
+        self.strokes.cloud_events = Some(Box::new(events));
+    }
+
+    fn read_stated_flashes(&mut self, slot: &Slot) {
+        let hash = |index| match self.cell(slot, index) {
+            name if is_missing(&name) || is_missing_mark(&name) => Strokes::NO_FLASH,
+            name => hash_record(name.as_bytes()) as u64,
+        };
+        self.strokes.stated_flashes = Some((0..self.ground.len()).map(hash).collect());
     }
 
     /// Also takes the signs off the currents. A field's sign never decides.
@@ -123,7 +157,8 @@ impl Reading<'_> {
     fn read_times(&mut self) {
         let Some((reader, strictness)) = &self.plan.times else { return };
         let times = reader.read(&self.block.columns, &self.ground);
-        if simd::count(&times, |time| time == NULL_INTEGER) > 0 {
+        let is_silent = *strictness == Strictness::Glanced;
+        if !is_silent && simd::count(&times, |time| time == NULL_INTEGER) > 0 {
             for place in (0..times.len()).filter(|&place| times[place] == NULL_INTEGER) {
                 match reader.at(&self.block.columns, self.ground[place] as usize) {
                     Err((slot, reason)) if *strictness == Strictness::Required => {

@@ -46,6 +46,8 @@ pub struct TimeReader {
     pub zone: Option<TimeZone>,
     /// Whether a time of day was asked for, and the table has one.
     pub needs_clock: bool,
+    /// Whether a bad fraction of a second is left out, and does not spoil its row.
+    pub is_fraction_optional: bool,
     /// The slot of a date column that holds each day's first instant, with the zone of those days.
     pub midnights: Option<(usize, TimeZone)>,
 }
@@ -138,7 +140,10 @@ impl TimeReader {
                 }
                 Some(())
             };
-            apply().ok_or((slot, BAD))?;
+            let is_optional = self.is_fraction_optional && reader.role == Role::Fraction;
+            if apply().is_none() && !is_optional {
+                return Err((slot, BAD));
+            }
         }
         let first = self.slots().next().expect("a time reader has a column");
         let clock = parts.clock.or((!self.needs_clock).then_some(0));

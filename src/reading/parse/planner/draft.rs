@@ -42,6 +42,13 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// Has the role read if its column, unit and decimal mark are all beyond question.
+    pub fn read_if_present(&mut self, role: Role) {
+        if let Some(column) = self.roles.settled(role) {
+            _ = self.read_numbers(column, Strictness::Glanced);
+        }
+    }
+
     pub fn require(&mut self, role: Role, purpose: &Message, strictness: Strictness) -> Result<()> {
         self.read_numbers(self.roles.require(role, purpose, self.head)?, strictness)
     }

@@ -3,6 +3,7 @@
 mod codes;
 mod doubts;
 mod draft;
+mod ellipses;
 mod observable;
 mod others;
 mod spare;
@@ -28,6 +29,7 @@ impl Plan {
             layout: roles.layout.as_ref().map(|layout| layout.name.clone()),
             normalisation: needs.normalisation.clone(),
             is_unsigned: options.unsigned,
+            gives_cloud_events: needs.cloud_events,
             expected: options.missing_values().map(|value| ("missing", value.to_owned())).collect(),
             ..Self::default()
         };
@@ -38,8 +40,11 @@ impl Plan {
         planner.orders()?;
         planner.times()?;
         planner.other_numbers()?;
+        planner.ellipses()?;
+        planner.stated_flashes();
         planner.texts()?;
         planner.places()?;
+        planner.optional_numbers();
         planner.doubts();
         Ok(planner.plan)
     }

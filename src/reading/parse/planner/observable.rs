@@ -15,6 +15,9 @@ impl Planner<'_> {
     pub fn observable(&mut self) -> Result<()> {
         let (current, field) = (self.roles.get(Role::Current)?, self.roles.get(Role::Field)?);
         if current.is_none() && field.is_none() {
+            if self.needs.currents_optional {
+                return Ok(());
+            }
             let error = self.head.lacks("there is no column of peak current or field");
             let error = error.detail("times and places alone say nothing about currents");
             let hint =

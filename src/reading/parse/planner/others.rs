@@ -11,7 +11,8 @@ use crate::support::text::counted;
 
 impl Planner<'_> {
     pub fn other_numbers(&mut self) -> Result<()> {
-        use Role::{ChiSquare, Current, Distance, Latitude, Longitude, SemiMajor, Sensors};
+        use Role::{ChiSquare, Current, Distance, Latitude, Longitude, Sensors};
+        use Role::{EllipseAngle, SemiMajor, SemiMinor};
         let wants_places = self.needs.wants_everything || self.needs.roles.contains_key(&Latitude);
         let spare = wants_places.then(|| self.spare_places()).flatten();
         if let Some((facts, flags)) = spare.clone().filter(|_| self.needs.wants_everything) {
@@ -20,7 +21,8 @@ impl Planner<'_> {
                     .remedy(message!("pass {}, if that is right", flags)),
             );
         }
-        for role in [Current, Latitude, Longitude, Distance, Sensors, SemiMajor, ChiSquare] {
+        let quality = [Sensors, SemiMajor, ChiSquare, SemiMinor, EllipseAngle];
+        for role in [Current, Latitude, Longitude, Distance].into_iter().chain(quality) {
             let is_computed = role == Distance && self.plan.slot_of(Role::SensorLatitude).is_some();
             match (self.needs.roles.get(&role), self.roles.get(role).transpose()) {
                 (Some(why), None) if role.is_coordinate() => {
@@ -46,9 +48,26 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// Times and positions have their own rules, and are planned with those that are needed.
+    pub fn optional_numbers(&mut self) {
+        for &role in &self.needs.optional {
+            if !role.is_of_time() && !role.is_coordinate() && !role.is_observable() {
+                self.read_if_present(role);
+            }
+        }
+    }
+
+    pub fn stated_flashes(&mut self) {
+        if self.needs.stated_flashes
+            && let Some(column) = self.roles.stated_flash()
+        {
+            self.plan.stated_flashes = Some(self.slot(column.column));
+        }
+    }
+
     pub fn texts(&mut self) -> Result<()> {
         const KEYS: &str = "besides columns, the keys are polarity, order, year, month, day, \
-            month-of-year, hour-of-day and cell:DEGREES";
+            season, month-of-year, hour-of-day, file and cell:DEGREES";
         for name in &self.needs.columns {
             let slot = self.slot(self.head.named(name).map_err(|error| error.hint(KEYS))?);
             self.plan.texts.push(slot);
@@ -75,7 +94,7 @@ impl Planner<'_> {
             let rows = counted(self.head.rows.len() as u64, "row");
             self.warn(impossible_coordinates(&format!("{count} of the first {rows} have ")));
         }
-        if self.needs.glances_at_places {
+        if self.needs.glances_at_places || self.needs.optional.contains(&Role::Latitude) {
             self.read_numbers(latitude.0, Strictness::Glanced)?;
             self.read_numbers(longitude.0, Strictness::Glanced)?;
         }

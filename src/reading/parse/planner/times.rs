@@ -23,8 +23,10 @@ impl Planner<'_> {
                 (_, true) => self.time_reader(true).unwrap_or(None),
                 _ => None,
             };
-            let times = times.or_else(|| self.days());
-            self.plan.times = times.map(|reader| (reader, Strictness::Incidental));
+            self.plan.times = match times.or_else(|| self.days()) {
+                Some(reader) => Some((reader, Strictness::Incidental)),
+                None => self.optional_times().map(|reader| (reader, Strictness::Glanced)),
+            };
             return Ok(());
         };
         let [needs_clock, needs_day, _] = purposes.map(|purpose| purpose.is_some());
@@ -45,12 +47,23 @@ impl Planner<'_> {
                 }
             }));
         };
-        let needs_more =
-            needs_clock || needs_day || self.needs.wants_days || self.plan.is_per_sensor();
+        let wants_days = self.needs.wants_days || self.is_time_optional();
+        let needs_more = needs_clock || needs_day || wants_days || self.plan.is_per_sensor();
         let sole = reader.sole_utc_slot().filter(|_| !needs_more && self.needs.columns.is_empty());
         self.plan.request.monthly = sole.map(|slot| self.plan.request.columns[slot.index]);
         self.plan.times = Some((reader, Strictness::Required));
         Ok(())
+    }
+
+    fn is_time_optional(&self) -> bool {
+        self.needs.optional.iter().any(|role| role.is_of_time())
+    }
+
+    fn optional_times(&mut self) -> Option<TimeReader> {
+        if !self.is_time_optional() || self.needs.wants_everything {
+            return None;
+        }
+        self.time_reader(false).unwrap_or(None)
     }
 
     fn days(&mut self) -> Option<TimeReader> {
@@ -189,6 +202,14 @@ impl Planner<'_> {
         has_clock = has_clock || number_all(&[Role::Hour], &[Role::Minute, Role::Second])?;
         if needs_clock {
             number_all(&[], &[Role::Fraction])?;
+        }
+        if !needs_clock
+            && self.needs.optional.contains(&Role::Time)
+            && let Some(column) = roles.settled(Role::Fraction)
+            && let Ok(numbers) = self.number_reader(column)
+        {
+            reader.numbered.push((self.slot(column.column), numbers));
+            reader.is_fraction_optional = true;
         }
         reader.needs_clock = needs_clock && has_clock;
         let given = self.options.timezone.clone().map(|zone| zone.0);
