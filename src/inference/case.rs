@@ -2,35 +2,58 @@
 
 use std::cell::OnceCell;
 
-use super::deconvolved::Deconvolution;
-use super::distribution::Distribution;
-use super::lognormal::{FieldFit, JointDistribution};
-use super::method::{Answer, Method, NoAnswer};
-use super::monte_carlo::{self, Draws};
-use super::samples::Samples;
-use super::settings::Settings;
-use super::speed_table::SpeedTable;
-use super::{moments, truncated};
+use crate::inference::methods::deconvolved::Deconvolution;
+use crate::inference::methods::lognormal::FieldFit;
+use crate::inference::methods::monte_carlo::Draws;
+use crate::inference::methods::{Answer, Method, NoAnswer, SpeedUse, truncated};
+use crate::inference::samples::Samples;
+use crate::inference::settings::Settings;
+use crate::inference::speeds::table::SpeedTable;
+use crate::inference::subject::Restoration;
 use crate::physics::stroke::ModelKind;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::{Measure, Sample};
 
-/// What the groups with the same speeds share under one model.
+/// All that decides a case, beside its strokes.
 #[derive(Clone, Copy)]
 pub struct Setup<'a> {
     pub settings: &'a Settings,
     pub draws: &'a Draws,
     pub model: ModelKind,
     pub speeds: &'a SpeedTable,
+    pub restoration: Option<&'a dyn Restoration>,
+    /// The block of days that a jackknife has left out.
+    pub without_block: Option<usize>,
+}
+
+impl Setup<'_> {
+    /// Whether each recorded stroke may stand for some that were missed.
+    pub fn is_weighted(&self) -> bool {
+        self.restoration.is_some() || self.settings.detection_curve.is_some()
+    }
+
+    /// The recorded strokes with the missed ones. `to_current` makes a value the reported current.
+    pub fn restored(&self, recorded: Sample, to_current: f64) -> Result<Sample, NoAnswer> {
+        if let Some(restoration) = self.restoration {
+            let restored = restoration.restore(&recorded, to_current, self.without_block);
+            return restored.ok_or(NoAnswer::NotRestorable);
+        }
+        Ok(match &self.settings.detection_curve {
+            Some(curve) => recorded.weighted(|value| curve.weight(value * to_current)),
+            None => recorded,
+        })
+    }
 }
 
 pub struct Case<'a> {
     pub setup: Setup<'a>,
     pub samples: &'a Samples,
-    /// At 100 km, in V/m, and weighted by the detection curve.
+    /// At 100 km, in V/m, with the missed strokes if they are restored.
     pub fields: Sample,
     pub field_fit: Result<FieldFit, NoAnswer>,
     pub calibration_speed: f64,
+    /// A restoration was given and had no answer, so `fields` are only the recorded ones.
+    restoration_failed: bool,
     distance: OnceCell<Option<f64>>,
     deconvolution: OnceCell<Result<Deconvolution, NoAnswer>>,
     answers: [OnceCell<Result<Answer, NoAnswer>>; Method::ALL.len()],
@@ -40,31 +63,50 @@ impl<'a> Case<'a> {
     /// `None` for a group without strokes.
     pub fn new(setup: Setup<'a>, samples: &'a Samples) -> Option<Self> {
         let calibration_speed = setup.settings.calibration().unwrap_or(setup.speeds.factor.mean);
-        let fields = restored_fields(setup.settings, samples, calibration_speed)?;
+        let to_current = far_field_constant(REFERENCE_DISTANCE) / calibration_speed;
+        let restored = setup.restored(samples.fields(calibration_speed)?, to_current);
+        let restoration_failed = restored.is_err();
+        let fields = restored.ok().or_else(|| samples.fields(calibration_speed))?;
         let field_fit = match setup.settings.detection_threshold {
             Some(threshold) => truncated::fit(&fields, threshold.field(calibration_speed)),
             None => FieldFit::fit(&fields),
         };
-        let (distance, deconvolution, answers) = Default::default();
         Some(Self {
             setup,
             samples,
             fields,
             field_fit,
             calibration_speed,
-            distance,
-            deconvolution,
-            answers,
+            restoration_failed,
+            distance: OnceCell::new(),
+            deconvolution: OnceCell::new(),
+            answers: Default::default(),
         })
     }
 
     /// A method's answer, which is worked out once.
     pub fn answer(&self, method: Method) -> Result<&Answer, NoAnswer> {
-        let answer = self.answers[method as usize].get_or_init(|| match method {
-            Method::Deconvolved => Ok(self.deconvolution()?.answer(&self.fields)),
-            _ => self.solve_with(method, self.setup.speeds),
-        });
-        answer.as_ref().map_err(|why| *why)
+        let solve = || self.solve_with(method, self.setup.speeds);
+        self.answers[method as usize].get_or_init(solve).as_ref().map_err(|why| *why)
+    }
+
+    /// The answer if the speeds were these and the fields the same.
+    pub fn solve_with(&self, method: Method, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+        self.check_restoration(method)?;
+        (method.properties().solve)(self, speeds)
+    }
+
+    /// The answer for a `part` of these strokes.
+    pub fn solve_part(&self, method: Method, part: &Case) -> Result<Answer, NoAnswer> {
+        part.check_restoration(method)?;
+        (method.properties().solve_part)(self, part, method)
+    }
+
+    fn check_restoration(&self, method: Method) -> Result<(), NoAnswer> {
+        if self.restoration_failed && method.starts_from_fields() {
+            return Err(NoAnswer::NotRestorable);
+        }
+        Ok(())
     }
 
     /// Kolmogorov's distance between the fields and their log-normal fit.
@@ -78,60 +120,9 @@ impl<'a> Case<'a> {
         self.deconvolution.get_or_init(fit).as_ref().map_err(|why| *why)
     }
 
-    /// The answer if the speeds were these and the fields the same.
-    pub fn solve_with(&self, method: Method, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
-        let (fields, correlation) = (&self.fields, self.setup.settings.physics.correlation);
-        match method {
-            Method::Reported => {
-                self.samples.reported_currents().map(observed).ok_or(NoAnswer::NoCurrents)
-            }
-            Method::FixedSpeed => self.at_mean_speed().map(observed).ok_or(NoAnswer::NoCurrents),
-            Method::MeasuredSpeed if self.setup.model != ModelKind::Tl => {
-                Err(NoAnswer::OnlyTransmissionLine)
-            }
-            Method::MeasuredSpeed => {
-                let currents = self.samples.measured_speed_currents(self.calibration_speed);
-                currents.map(observed).ok_or(NoAnswer::NoSpeeds)
-            }
-            Method::Moments => moments::infer(moments::of_fields(fields)?, speeds, correlation),
-            Method::Lognormal | Method::MonteCarlo => {
-                self.solve_from_fit(method, &self.field_fit?, speeds)
-            }
-            Method::Deconvolved => {
-                Ok(Deconvolution::new(fields, speeds, correlation)?.answer(fields))
-            }
-        }
-    }
-
-    /// `I = K(r) E / g(v̄)` for every stroke, in A for `E` in V/m (Rachidi et al. 2004, eq. 2).
-    ///
-    /// A network that is right on average does just this, so its currents come back unchanged.
-    fn at_mean_speed(&self) -> Option<Sample> {
-        let Setup { settings, speeds, .. } = self.setup;
-        let (factor, calibration) = (speeds.factor_at_mean_speed, settings.calibration());
-        if calibration.is_none() && self.samples.count(Measure::Field) == 0 {
-            return Some(restored(settings, self.samples.reported_currents()?, 1.0));
-        }
-        let fields = restored_fields(settings, self.samples, calibration.unwrap_or(factor))?;
-        Some(fields.scaled(far_field_constant(REFERENCE_DISTANCE) / factor))
-    }
-
-    pub fn solve_from_fit(
-        &self,
-        method: Method,
-        field_fit: &FieldFit,
-        speeds: &SpeedTable,
-    ) -> Result<Answer, NoAnswer> {
-        let joint =
-            JointDistribution::new(field_fit, speeds, self.setup.settings.physics.correlation)?;
-        Ok(match method {
-            Method::MonteCarlo => monte_carlo::infer(&joint, speeds, self.setup.draws),
-            _ => Distribution::LogNormal(joint.ln_current).into(),
-        })
-    }
-
+    /// The strokes that were recorded.
     pub fn strokes(&self) -> u64 {
-        self.fields.count()
+        self.samples.count(Measure::Field) + self.samples.count(Measure::Current)
     }
 
     /// The fields as they were recorded, with no weights.
@@ -141,36 +132,15 @@ impl<'a> Case<'a> {
 
     /// The fraction of a method's strokes whose fields come from taking the network as right on
     /// average.
-    pub fn self_calibrated_fraction(&self, method: Method) -> f64 {
-        let measures = match method {
-            _ if self.setup.settings.calibration().is_some() => return 0.0,
-            Method::MeasuredSpeed => [Measure::CurrentOverSpeed, Measure::FieldOverSpeed],
-            _ => [Measure::Current, Measure::Field],
+    pub fn self_calibrated_fraction(&self, speed: SpeedUse) -> f64 {
+        if self.setup.settings.calibration().is_some() {
+            return 0.0;
+        }
+        let (current, field) = match speed {
+            SpeedUse::Measured => (Measure::CurrentOverSpeed, Measure::FieldOverSpeed),
+            _ => (Measure::Current, Measure::Field),
         };
-        let [currents, fields] = measures.map(|measure| self.samples.count(measure));
-        currents as f64 / (currents + fields).max(1) as f64
+        let currents = self.samples.count(current);
+        currents as f64 / (currents + self.samples.count(field)).max(1) as f64
     }
-}
-
-fn restored_fields(
-    settings: &Settings,
-    samples: &Samples,
-    calibration_speed: f64,
-) -> Option<Sample> {
-    let to_current = far_field_constant(REFERENCE_DISTANCE) / calibration_speed;
-    Some(restored(settings, samples.fields(calibration_speed)?, to_current))
-}
-
-/// Each detected stroke standing for the missed ones like it. `to_current` makes a value the
-/// reported current.
-fn restored(settings: &Settings, sample: Sample, to_current: f64) -> Sample {
-    match &settings.detection_curve {
-        Some(curve) => sample.weighted(|value| curve.weight(value * to_current)),
-        None => sample,
-    }
-}
-
-fn observed(currents: Sample) -> Answer {
-    let caveat = (currents.count() == 1).then(|| NoAnswer::OneStroke.reason());
-    Answer { distribution: Distribution::Observed(currents), caveat }
 }

@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::files::{named_file, read_columns};
 use crate::diagnostic::error::{Error, Result};
+use crate::inference::files::{named_file, read_columns};
 use crate::setting::SettingValue;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::support::units::{CURRENT, FIELD};

@@ -1,11 +1,12 @@
 //! What inference gives back: one [`Estimate`] for each row of a report.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::distribution::Distribution;
-use super::method::Method;
-use super::statistics::{CURVE_CURRENTS, Statistics};
 use crate::diagnostic::message::Message;
+use crate::inference::distribution::Distribution;
+use crate::inference::distribution::statistics::{CURVE_CURRENTS, Statistics};
+use crate::inference::methods::Method;
 use crate::physics::stroke::ModelKind;
 use crate::setting::choice;
 
@@ -30,17 +31,45 @@ pub struct Estimate {
     pub undetected: Option<f64>,
     /// Kish's effective number of the group's days, where they were kept.
     pub effective_days: Option<f64>,
+    /// The unit that decided the interval of the median, or of the mean where there is no median.
+    pub sampling_unit: Option<SamplingUnit>,
     pub doubts: Vec<Doubt>,
 }
 
-/// A reason to distrust an estimate, of which a report warns.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+choice! {
+    /// What the intervals take as independent.
+    pub enum SamplingUnit {
+        Stroke = "stroke",
+        Day = "day",
+        Year = "year",
+    }
+}
+
+/// A reason to distrust an estimate. The warnings come in this order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Doubt {
-    LognormalMisfit,
-    HeavyWeights,
     /// The estimate stands in for a deconvolution that failed.
     DeconvolutionFailed,
+    LognormalMisfit,
+    HeavyWeights,
     FewStormDays,
+}
+
+impl Doubt {
+    /// The doubts about a group: those of its recommended row, or of all if there is none.
+    pub fn of_rows(rows: &[Estimate]) -> Vec<Self> {
+        match rows.iter().find(|row| row.recommended) {
+            Some(row) => row.doubts.clone(),
+            None => Self::of_unanswered(rows.iter().flat_map(|row| row.doubts.iter().copied())),
+        }
+    }
+
+    /// Each of the methods' doubts once. A misfit matters only to an estimate that is recommended.
+    pub(super) fn of_unanswered(doubts: impl Iterator<Item = Self>) -> Vec<Self> {
+        let distinct: BTreeSet<Self> =
+            doubts.filter(|&doubt| doubt != Self::LognormalMisfit).collect();
+        distinct.into_iter().collect()
+    }
 }
 
 /// Statistics, with their 95 % intervals if those were asked for.

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::published::{PUBLISHED, Population, Published};
 use crate::diagnostic::message::Message;
+use crate::inference::published::{PUBLISHED, Population, Published};
 
 /// What is known of a group's strokes, from its keys or from the filters.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

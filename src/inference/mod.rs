@@ -1,50 +1,51 @@
-//! From a group's summary to the distribution of its peak currents. `docs/methods.md` has the
+//! From a group's tallies to the distribution of its peak currents. `docs/methods.md` has the
 //! equations.
+//!
+//! An [`Inference`] prepares the [`Settings`] once. It then takes one [`Subject`] at a time, and gives
+//! either every method's [`Estimate`] or the [`Recommendation`] alone. [`Findings`] gathers what all
+//! subjects showed, for the assumptions and warnings of the whole result.
 
+mod calibration;
 mod case;
-mod deconvolved;
 mod detection;
 mod distribution;
 mod estimate;
 mod files;
 mod intervals;
-mod jackknife;
-mod kernel;
 mod kind;
-mod lognormal;
-mod method;
-mod moments;
-mod monte_carlo;
-mod physics;
+mod methods;
 mod prepared;
 mod profile;
 pub mod published;
+pub mod ratio;
+mod recommendation;
 mod rounding;
 mod samples;
-mod sampling_error;
 mod settings;
-mod speed;
-mod speed_for;
-mod speed_table;
-mod statistics;
-mod tabulated;
+mod speeds;
+mod statements;
+mod subject;
 #[cfg(test)]
 mod tests;
-mod truncated;
 mod verdict;
 pub mod willett;
+pub mod years;
 
+pub use calibration::{CALIBRATION_FORMAT, Calibration};
 pub use detection::{DetectionCurve, DetectionThreshold, HEAVIEST_WEIGHT};
-pub use estimate::{Curve, Described, Doubt, ErrorSource, Estimate};
+pub use distribution::statistics::{CURVE_CURRENTS, Statistic, Statistics};
+pub use estimate::{Curve, Described, Doubt, ErrorSource, Estimate, SamplingUnit};
 pub use files::{named_file, read_columns};
 pub use kind::StrokeKind;
-pub use method::{Method, NoAnswer};
-pub use moments::Propagation;
-pub use physics::{Correlation, Physics};
+pub use methods::moments::Propagation;
+pub use methods::{Method, NoAnswer};
 pub use prepared::{Inference, PreparedModel, SpeedChoice};
 pub use profile::Profile;
+pub use recommendation::{Currents, Recommendation};
 pub use settings::{DEFAULT_DRAWS, Settings};
-pub use speed::{SpeedDistribution, check_calibration};
-pub use speed_for::check_groups;
-pub use speed_table::{SCORES, SpeedTable, Spread};
-pub use statistics::{CURVE_CURRENTS, Statistic, Statistics};
+pub use speeds::distribution::{SpeedDistribution, check_calibration};
+pub use speeds::physics::{Correlation, Physics};
+pub use speeds::speed_for::check_groups;
+pub use speeds::table::{SCORES, SpeedTable, Spread};
+pub use statements::{Columns, Findings};
+pub use subject::{Restoration, Subject, Units};

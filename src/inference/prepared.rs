@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
-use super::case::{Case, Setup};
-use super::distribution::Distribution;
-use super::estimate::{Curve, Described, Diagnostics, Doubt, ErrorSource, Estimate};
-use super::intervals::Replicates;
-use super::jackknife::{Jackknives, LEAST_DAYS};
-use super::kind::StrokeKind;
-use super::method::Method;
-use super::monte_carlo::{self, Draws};
-use super::profile::Profile;
-use super::samples::Samples;
-use super::settings::Settings;
-use super::speed_for;
-use super::speed_table::SpeedTable;
-use super::statistics::{CURVE_CURRENTS, Statistic, Statistics};
 use crate::diagnostic::error::Result;
+use crate::inference::case::{Case, Setup};
+use crate::inference::distribution::Distribution;
+use crate::inference::distribution::statistics::{CURVE_CURRENTS, Statistic, Statistics};
+use crate::inference::estimate::{
+    Curve, Described, Diagnostics, Doubt, ErrorSource, Estimate, SamplingUnit,
+};
+use crate::inference::intervals::Replicates;
+use crate::inference::intervals::jackknife::{self, Jackknives, LEAST_DAYS};
+use crate::inference::kind::StrokeKind;
+use crate::inference::methods::Method;
+use crate::inference::methods::monte_carlo::{self, Draws};
+use crate::inference::profile::Profile;
+use crate::inference::samples::Samples;
+use crate::inference::settings::Settings;
+use crate::inference::speeds::speed_for;
+use crate::inference::speeds::table::SpeedTable;
+use crate::inference::subject::{Subject, Units};
 use crate::physics::stroke::Model;
 use crate::setting::Field;
 use crate::tally::{Days, Group};
@@ -65,7 +68,7 @@ pub struct PreparedModel {
 /// How one group's intervals are made under one model.
 struct Errors<'a> {
     replicates: &'a Replicates,
-    days: Option<Jackknives>,
+    jackknives: Vec<Jackknives>,
 }
 
 impl Inference {
@@ -82,7 +85,7 @@ impl Inference {
                 kind,
             })
         };
-        let statistics = Statistic::of_report(&settings.thresholds.0);
+        let statistics = settings.statistics();
         Ok(Self {
             settings: settings.clone(),
             choices: settings.choices().map(choice).collect::<Result<_>>()?,
@@ -98,6 +101,10 @@ impl Inference {
         })
     }
 
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
     pub fn choices(&self) -> &[SpeedChoice] {
         &self.choices
     }
@@ -107,52 +114,103 @@ impl Inference {
         speed_for::choose(&self.settings.speed_for, kind).map_or(0, |entry| entry + 1)
     }
 
-    /// A group's rows: model by model, and within each in the order of [`Method::ALL`].
     pub fn estimates(&self, group: &Group, kind: StrokeKind) -> Vec<Estimate> {
-        let (samples, mut estimates) = (Samples::of(group), Vec::new());
-        let effective_days = group.days().map(Days::effective_days);
-        let days = group.days().filter(|_| !self.settings.independent_strokes);
-        for (index, prepared) in self.choices[self.choice_for(kind)].models.iter().enumerate() {
-            let Some(case) = Case::new(self.setup(kind, index), &samples) else { continue };
+        self.rows(Subject::new(group, kind))
+    }
+
+    pub fn profile(&self, group: &Group, kind: StrokeKind) -> Option<Profile> {
+        self.profile_of(Subject::new(group, kind))
+    }
+
+    /// A group's rows: model by model, and within each in the order of [`Method::ALL`].
+    pub fn rows(&self, subject: Subject) -> Vec<Estimate> {
+        let samples = Samples::of(subject.tallies);
+        let effective_days = subject.tallies.days().map(Days::effective_days);
+        let samples_by_days = effective_days.is_some() && !self.settings.independent_strokes;
+        let mut rows = Vec::new();
+        for (index, model) in self.choices[self.choice_for(subject.kind)].models.iter().enumerate()
+        {
+            let Some(case) = Case::new(self.setup(subject, index), &samples) else { continue };
             let methods = self.methods(&case, index == 0);
-            let recommended = (index == 0).then(|| case.recommended()).flatten();
-            let has_enough_days =
-                days.is_none_or(|days| days.effective_days() >= LEAST_DAYS - 1e-9);
-            let errors =
-                prepared.replicates.as_ref().filter(|_| has_enough_days).map(|replicates| {
-                    let days =
-                        days.map(|days| Jackknives::new(&case, days, &methods, &self.with_curve));
-                    Errors { replicates, days }
-                });
+            let recommended = if index == 0 { case.recommended() } else { None };
+            let errors = self.errors(subject, &case, model, &methods);
             let fields = Arc::new(self.describe_fields(&case, errors.as_ref()));
             for method in methods {
-                let mut row = self.estimate(
-                    &case,
-                    method,
-                    recommended == Some(method),
-                    errors.as_ref(),
-                    &fields,
-                );
+                let is_recommended = recommended == Some(method);
+                let mut row =
+                    self.estimate(&case, method, is_recommended, errors.as_ref(), &fields);
                 row.effective_days = effective_days;
-                if self.settings.intervals && days.is_some() && lacks_useful_interval(&row) {
+                if self.settings.intervals && samples_by_days && lacks_useful_interval(&row) {
                     row.doubts.push(Doubt::FewStormDays);
                 }
-                estimates.push(row);
+                rows.push(row);
             }
         }
-        estimates.shrink_to_fit();
-        estimates
+        rows.shrink_to_fit();
+        rows
+    }
+
+    /// A method's statistics without each of the `units`, under the model with this index. They are
+    /// `None` where the other units give no answer.
+    pub fn replicates(
+        &self,
+        subject: Subject,
+        method: Method,
+        model: usize,
+        units: &dyn Units,
+    ) -> Vec<Option<Statistics>> {
+        let samples = Samples::of(subject.tallies);
+        let whole = Case::new(self.setup(subject, model), &samples);
+        let without = |unit: usize| {
+            let whole = whole.as_ref()?;
+            let solve = |part: Option<&Case>| jackknife::replicate(whole, part?, method);
+            let result = jackknife::without_unit(whole, units, unit, solve)?;
+            Some(Statistics::new(&self.statistics, |statistic| result.statistic(statistic)))
+        };
+        (0..units.strokes_by_unit().len()).map(without).collect()
     }
 
     /// A group's histogram and fitted densities, under the first model.
-    pub fn profile(&self, group: &Group, kind: StrokeKind) -> Option<Profile> {
-        Profile::of(&Case::new(self.setup(kind, 0), &Samples::of(group))?)
+    pub fn profile_of(&self, subject: Subject) -> Option<Profile> {
+        Profile::of(&Case::new(self.setup(subject, 0), &Samples::of(subject.tallies))?)
     }
 
-    fn setup(&self, kind: StrokeKind, model: usize) -> Setup<'_> {
-        let SpeedChoice { settings, models, .. } = &self.choices[self.choice_for(kind)];
+    pub(super) fn setup<'a>(&'a self, subject: Subject<'a>, model: usize) -> Setup<'a> {
+        let SpeedChoice { settings, models, .. } = &self.choices[self.choice_for(subject.kind)];
         let PreparedModel { model, speeds, .. } = &models[model];
-        Setup { settings, draws: &self.draws, model: model.kind(), speeds }
+        Setup {
+            settings,
+            draws: &self.draws,
+            model: model.kind(),
+            speeds,
+            restoration: subject.restoration,
+            without_block: None,
+        }
+    }
+
+    /// `None` if no intervals were asked for, or the days are too few for any.
+    fn errors<'a>(
+        &self,
+        subject: Subject,
+        case: &Case,
+        model: &'a PreparedModel,
+        methods: &[Method],
+    ) -> Option<Errors<'a>> {
+        let replicates = model.replicates.as_ref()?;
+        let mut jackknives = Vec::new();
+        if let Some(days) = subject.tallies.days()
+            && !self.settings.independent_strokes
+        {
+            if days.effective_days() < LEAST_DAYS - 1e-9 {
+                return None;
+            }
+            let by = |unit, units: &dyn Units| {
+                Jackknives::new(case, unit, units, methods, &self.with_curve)
+            };
+            jackknives.push(by(SamplingUnit::Day, days));
+            jackknives.extend(subject.years.map(|years| by(SamplingUnit::Year, years)));
+        }
+        Some(Errors { replicates, jackknives })
     }
 
     /// The methods that get a row.
@@ -171,12 +229,9 @@ impl Inference {
         let recorded = case.recorded_fields().map(Distribution::Observed);
         let statistics =
             Statistics::new(&self.field_statistics, |it| recorded.as_ref()?.statistic(it));
-        let intervals = errors.and_then(|Errors { replicates, days }| {
-            replicates.for_fields(
-                case,
-                &self.field_statistics,
-                days.as_ref().map(|all| &all.fields),
-            )
+        let intervals = errors.and_then(|Errors { replicates, jackknives }| {
+            let jackknives = jackknives.iter().map(|all| &all.fields).collect();
+            replicates.for_fields(case, &self.field_statistics, jackknives)
         });
         Described { statistics, intervals: intervals.map(Box::new) }
     }
@@ -190,10 +245,13 @@ impl Inference {
         fields: &Arc<Described>,
     ) -> Estimate {
         let result = case.answer(method).ok().map(|answer| &answer.distribution);
-        let uncertainty = errors.zip(result).and_then(|(Errors { replicates, days }, result)| {
-            let days = days.as_ref().map(|all| &all.methods[method as usize]);
-            replicates.for_currents(case, method, result, days)
-        });
+        let uncertainty =
+            errors.zip(result).and_then(|(Errors { replicates, jackknives }, result)| {
+                let jackknives =
+                    jackknives.iter().map(|all| &all.methods[method as usize]).collect();
+                replicates.for_currents(case, method, result, jackknives)
+            });
+        let curve = result.and_then(Curve::of);
         let diagnostics = result.and_then(|result| self.diagnose(case, method, result));
         Estimate {
             method,
@@ -206,11 +264,14 @@ impl Inference {
                 intervals: uncertainty.as_ref().map(|it| Box::new(it.intervals(&self.statistics))),
             },
             fields: fields.clone(),
-            curve: result.and_then(Curve::of),
+            sampling_unit: uncertainty
+                .as_ref()
+                .and_then(|it| it.sampling_unit(middle(curve.as_ref()))),
+            curve,
             band: uncertainty.filter(|_| recommended).and_then(|it| it.band()),
             undetected: case.undetected(method),
             effective_days: None,
-            doubts: case.doubts(method, diagnostics.as_ref().and_then(|fit| fit.distance)),
+            doubts: case.doubts(method),
             diagnostics: diagnostics.map(Box::new),
         }
     }
@@ -226,10 +287,15 @@ impl Inference {
     }
 }
 
+/// The median, or the mean of a result that has no curve.
+fn middle(curve: Option<&Curve>) -> Statistic {
+    if curve.is_some() { Statistic::MEDIAN } else { Statistic::Mean }
+}
+
 /// Whether a row with an answer has no sampling limits for its middle, or uselessly wide ones.
 fn lacks_useful_interval(row: &Estimate) -> bool {
     let Described { statistics, intervals } = &row.currents;
-    let middle = if row.curve.is_some() { Statistic::MEDIAN } else { Statistic::Mean };
+    let middle = middle(row.curve.as_ref());
     let margin =
         intervals.as_ref().and_then(|it| it.margins[ErrorSource::Sampling as usize].get(middle));
     statistics

@@ -1,8 +1,8 @@
 //! Densities to look at: the strokes' histogram beside what was fitted to it.
 
-use super::case::Case;
-use super::method::Method;
-use super::rounding::Rounding;
+use crate::inference::case::Case;
+use crate::inference::methods::Method;
+use crate::inference::rounding::Rounding;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 
 const POINTS: usize = 80;

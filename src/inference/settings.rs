@@ -1,20 +1,23 @@
 //! Everything that decides how currents are inferred from a summary.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::detection::{DetectionCurve, DetectionThreshold};
-use super::kind::StrokeKind;
-use super::method::Method;
-use super::physics::{Correlation, Models, Physics, SPEED_HEADING};
-use super::speed::{SpeedDistribution, check_calibration};
-use super::speed_for::{self, SpeedFor};
-use super::speed_table::SpeedTable;
 use crate::diagnostic::error::{Error, Result};
-
+use crate::diagnostic::message::{Message, message};
+use crate::inference::detection::{DetectionCurve, DetectionThreshold};
+use crate::inference::distribution::statistics::Statistic;
+use crate::inference::kind::StrokeKind;
+use crate::inference::methods::Method;
+use crate::inference::speeds::distribution::{SpeedDistribution, check_calibration};
+use crate::inference::speeds::physics::{Correlation, Models, Physics, SPEED_HEADING};
+use crate::inference::speeds::speed_for::{self, SpeedFor};
+use crate::inference::speeds::table::SpeedTable;
 use crate::physics::stroke::Model;
 use crate::physics::waveform::Shape;
+use crate::reading::Filters;
 use crate::setting::{Count, Percent, SettingGroup, settings, settings_via};
 use crate::support::units::{Speed, Threshold};
 
@@ -67,6 +70,11 @@ settings! {
         #[setting(value("CURVE"), heading(NETWORK))]
         detection_curve: Option<DetectionCurve>,
 
+        /// Restore the strokes that the network misses outside its core: each row keeps its own
+        /// strokes above the current from which it is complete, and takes the core's shape below
+        #[setting(heading(NETWORK))]
+        restore_missed: bool,
+
         /// Standard deviation of ln(reported / true current), such as 0.2, to be taken out. It is
         /// the total, and so includes the speed's scatter
         #[setting(value("SIGMA"), heading(NETWORK))]
@@ -98,6 +106,11 @@ settings! {
         /// One standard deviation of the network's calibration, in per cent [default: left out]
         #[setting(value("PERCENT"), needs("intervals"), heading(INTERVALS))]
         calibration_error: Option<Percent>,
+
+        /// Compare each group with the one that has this value of a key, and the same others: VALUE,
+        /// or KEY=VALUE. The ratios come with intervals
+        #[setting(value("VALUE"), heading(INTERVALS))]
+        relative_to: Option<String>,
     }
 }
 
@@ -271,6 +284,35 @@ impl Settings {
         self.calibration_speed.map(|Speed(speed)| speed)
     }
 
+    /// The statistics of every estimate, in the order of a report's columns.
+    pub(crate) fn statistics(&self) -> Arc<[Statistic]> {
+        Statistic::of_report(&self.thresholds.0)
+    }
+
+    /// Refuses a filter that removes strokes above `detection-threshold`, since a truncated fit takes
+    /// all of those as present.
+    pub(crate) fn check_filters(&self, filters: &Filters) -> Result<()> {
+        let Some(threshold) = self.detection_threshold else { return Ok(()) };
+        let speed = match self.calibration() {
+            Some(speed) => speed,
+            None => self.physics.speed_tables()?[0].1.factor.mean,
+        };
+        for (setting, limit) in filters.lower_cuts() {
+            let cut_field = DetectionThreshold::Current(limit.0).field(speed);
+            if cut_field > threshold.field(speed) * (1.0 + 1e-9) {
+                let limit = format!("{}kA", limit.0 / 1e3);
+                let cut = Message::setting_to(setting, &limit);
+                let facts = message!("{} removes strokes above `detection-threshold`", cut);
+                let hint = message!(
+                    "pass `detection-threshold={}`, or run each `polarity` by itself",
+                    limit
+                );
+                return Err(Error::conflict(facts).hint(hint));
+            }
+        }
+        Ok(())
+    }
+
     fn check_values(&self) -> Result<()> {
         check_calibration(self.calibration_speed)?;
         speed_for::check(&self.speed_for)?;
@@ -279,6 +321,12 @@ impl Settings {
                 "`detection-curve` and `detection-threshold` would restore the same strokes twice",
             )
             .hint("keep the curve, which assumes no shape for the currents"));
+        }
+        if self.restore_missed && self.detection_threshold.is_some() {
+            return Err(Error::conflict(
+                "`restore-missed` and `detection-threshold` would restore the same strokes twice",
+            )
+            .hint("keep `restore-missed`, which assumes no shape for the currents"));
         }
         if self.network_scatter.is_some() {
             for (kind, choice) in self.choices() {

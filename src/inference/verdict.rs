@@ -1,23 +1,12 @@
 //! Which method to recommend, and what a reader should know of each answer.
 
-use super::case::Case;
-use super::deconvolved::{LEAST_STROKES, shrinkage};
-use super::distribution::Distribution;
-use super::estimate::Doubt;
-use super::method::{Method, NoAnswer};
-use super::sampling_error::sd_ratio;
 use crate::diagnostic::message::Message;
-
-/// The methods in the order of the least assumed.
-const PREFERENCE: [Method; 7] = [
-    Method::MeasuredSpeed,
-    Method::Deconvolved,
-    Method::Lognormal,
-    Method::MonteCarlo,
-    Method::Moments,
-    Method::FixedSpeed,
-    Method::Reported,
-];
+use crate::inference::case::Case;
+use crate::inference::distribution::Distribution;
+use crate::inference::estimate::Doubt;
+use crate::inference::intervals::sampling_error::sd_ratio;
+use crate::inference::methods::deconvolved::{LEAST_STROKES, shrinkage};
+use crate::inference::methods::{Method, NoAnswer};
 
 /// Kolmogorov's distance times √n passes this once in 100 log-normal samples (Lilliefors's test).
 const LILLIEFORS_LIMIT: f64 = 1.035;
@@ -43,13 +32,11 @@ impl Case<'_> {
         {
             return None;
         }
-        let misses_strokes =
-            settings.detection_threshold.is_some() || settings.detection_curve.is_some();
-        let mut candidates = PREFERENCE
-            .into_iter()
-            .filter(runs)
-            .filter(|&method| !misses_strokes || self.restores(method));
-        candidates.find(|&method| match method {
+        let misses_strokes = settings.detection_threshold.is_some() || self.setup.is_weighted();
+        let mut candidates: Vec<Method> = Method::ALL.iter().copied().filter(runs).collect();
+        candidates.retain(|&method| !misses_strokes || self.restores(method));
+        candidates.sort_by_key(|method| method.properties().rank);
+        candidates.into_iter().find(|&method| match method {
             Method::MeasuredSpeed if self.setup.speeds.network_sigma > 0.0 => false,
             Method::Deconvolved if self.is_deconvolution_refuted() => false,
             _ if joint.contains(&method) && self.is_better_left_uncorrected() => false,
@@ -61,11 +48,9 @@ impl Case<'_> {
     }
 
     /// Whether the method's statistics include the strokes that the network missed.
-    fn restores(&self, method: Method) -> bool {
-        let settings = self.setup.settings;
-        let is_weighted = !matches!(method, Method::Reported | Method::MeasuredSpeed);
-        settings.detection_threshold.is_some() && method.fits_lognormal()
-            || settings.detection_curve.is_some() && is_weighted
+    pub fn restores(&self, method: Method) -> bool {
+        self.setup.settings.detection_threshold.is_some() && method.fits_lognormal()
+            || self.setup.is_weighted() && method.starts_from_fields()
     }
 
     /// Whether `deconvolved` had enough to work on, and yet found no currents that give the fields.
@@ -88,10 +73,22 @@ impl Case<'_> {
 
     pub fn strokes_behind(&self, method: Method) -> u64 {
         match (self.answer(method).map(|answer| &answer.distribution), self.field_fit) {
-            (Ok(Distribution::Observed(sample)), _) => sample.count(),
+            (Ok(Distribution::Observed(sample)), _) if !self.restores(method) => sample.count(),
             (Err(_), _) if !method.removes_scatter() => 0,
-            (_, Ok(fit)) if method.fits_lognormal() => fit.strokes,
+            (_, Ok(fit)) if method.fits_lognormal() && fit.floor > 0.0 => fit.strokes,
             _ => self.strokes(),
+        }
+    }
+
+    /// The strokes, recorded or missed, that those behind the method's answer stand for.
+    pub fn total(&self, method: Method) -> f64 {
+        let used = self.strokes_behind(method) as f64;
+        if !self.restores(method) {
+            return used;
+        }
+        match self.field_fit {
+            Ok(fit) if fit.floor > 0.0 => used / fit.fraction_above(fit.floor),
+            _ => self.fields.mass(),
         }
     }
 
@@ -112,11 +109,14 @@ impl Case<'_> {
             Err(why) => return Some(why.reason().into()),
         };
         let settings = self.setup.settings;
-        let coverage = match (settings.detection_threshold, &settings.detection_curve) {
-            (None, None) => (self.strokes_behind(method) < self.strokes())
+        let coverage = match (settings.detection_threshold, self.setup.is_weighted()) {
+            (None, false) => (self.strokes_behind(method) < self.strokes())
                 .then_some("only some of the group's strokes have this value"),
             _ if !self.restores(method) => Some("detected strokes only"),
             (Some(_), _) => Some("truncated fit: includes the undetected strokes"),
+            (None, _) if settings.restore_missed => {
+                Some("restored: includes the undetected strokes")
+            }
             (None, _) => Some("weighted: includes the undetected strokes"),
         };
         let keeps_scatter = self.setup.speeds.network_sigma > 0.0 && !method.removes_scatter();
@@ -125,20 +125,24 @@ impl Case<'_> {
         (!parts.is_empty()).then(|| Message::join(parts.into_iter().map(Message::from), "; "))
     }
 
-    /// The doubts about a method's answer. `distance` is that of the log-normal fit, if it has one.
-    pub fn doubts(&self, method: Method, distance: Option<f64>) -> Vec<Doubt> {
-        let is_fallback = method != Method::MeasuredSpeed && self.is_deconvolution_refuted();
-        let doubts = [
-            (distance.is_some_and(|distance| self.is_misfit(distance)), Doubt::LognormalMisfit),
-            (self.restores(method) && self.has_heavy_weights(), Doubt::HeavyWeights),
-            (is_fallback, Doubt::DeconvolutionFailed),
-        ];
-        doubts.into_iter().filter_map(|(holds, doubt)| holds.then_some(doubt)).collect()
+    /// The doubts about a method's answer.
+    pub fn doubts(&self, method: Method) -> Vec<Doubt> {
+        let mut doubts = Vec::new();
+        if method.fits_lognormal() && self.answer(method).is_ok() && self.is_misfit() {
+            doubts.push(Doubt::LognormalMisfit);
+        }
+        if self.restores(method) && self.has_heavy_weights() {
+            doubts.push(Doubt::HeavyWeights);
+        }
+        if method != Method::MeasuredSpeed && self.is_deconvolution_refuted() {
+            doubts.push(Doubt::DeconvolutionFailed);
+        }
+        doubts
     }
 
     /// Whether the fields are further from a log-normal than chance explains, and enough to matter.
-    fn is_misfit(&self, distance: f64) -> bool {
-        let Ok(fit) = self.field_fit else { return false };
+    fn is_misfit(&self) -> bool {
+        let (Ok(fit), Some(distance)) = (self.field_fit, self.distance()) else { return false };
         if self.setup.settings.detection_threshold.is_none() {
             return distance
                 > NOTABLE_DISTANCE.max(LILLIEFORS_LIMIT / self.fields.effective_count().sqrt());

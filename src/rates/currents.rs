@@ -2,20 +2,23 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
 use super::rows::Exposure;
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::Message;
 use crate::diagnostic::warning::Warning;
-use crate::inference::{Method, Settings};
-use crate::report::Report;
-use crate::summary::{GroupId, GroupKey, KeyValue, Keys, Summarizer, Summary};
+use crate::inference::{
+    Columns, Currents, Findings, Inference, Method, Settings, StrokeKind, Subject, check_groups,
+};
+use crate::reading::Filters;
+use crate::summary::{GroupId, GroupKey, Summarizer};
+use crate::support::threads::in_pool;
+use crate::support::wording::label;
 
 /// The others are never recommended where these have an answer.
 const METHODS: [Method; 4] =
     [Method::FixedSpeed, Method::MeasuredSpeed, Method::Lognormal, Method::Deconvolved];
-
-/// Rows are inferred this many at a time, so that memory does not grow with them.
-const ROWS_AT_ONCE: usize = 256;
 
 pub struct Strength {
     /// The fraction of all flashes, detected or not, above each threshold.
@@ -31,39 +34,66 @@ pub struct Strengths {
     pub warnings: Vec<Warning>,
 }
 
+impl Strength {
+    fn of(currents: &Currents, thresholds: &[f64]) -> Option<Self> {
+        let above = thresholds.iter().map(|&current| currents.fraction_above(current));
+        Some(Self { above: above.collect::<Option<_>>()?, undetected: currents.undetected })
+    }
+}
+
 impl Strengths {
     pub fn infer(
         rows: &BTreeMap<GroupId, Exposure>,
         (keys, reading): (&[GroupKey], &Summarizer),
         settings: &Settings,
     ) -> Result<Self> {
-        let keys = Keys::new([keys, &[GroupKey::Order]].concat())?;
-        let summarizer = Summarizer { keys, ..reading.clone() };
+        let filters = &reading.reader.filters;
         let settings = settings.clone().methods(METHODS).intervals(false);
-        let (mut all, rows) = (Self::default(), Vec::from_iter(rows));
-        for rows in rows.chunks(ROWS_AT_ONCE) {
-            let first = [KeyValue::Text("first".to_owned())];
-            let groups = rows
-                .iter()
-                .map(|(id, row)| ([&id[..], &first].concat(), row.first_strokes.clone()));
-            let report =
-                Report::new(&Summary::of_groups(summarizer.clone(), groups.collect()), &settings)?;
-            for (id, above, undetected) in report.recommended_fractions() {
-                all.by_row.insert(id[..id.len() - 1].to_vec(), Strength { above, undetected });
+        settings.check_filters(filters)?;
+        let inference = Inference::new(&settings)?;
+        let subjects: Vec<(&GroupId, Subject)> = rows
+            .iter()
+            .filter(|(_, row)| row.flashes.0.total() > 0)
+            .map(|(id, row)| (id, Subject::new(&row.first_strokes, kind(keys, id, filters))))
+            .collect();
+        let kinds = subjects.iter().map(|(_, subject)| subject.kind);
+        let mut warnings = check_groups(&settings.speed_for, kinds)?;
+
+        let infer = |&(_, subject): &(&GroupId, Subject)| {
+            let recommendation = inference.recommend(subject);
+            let strength = recommendation
+                .currents
+                .and_then(|currents| Strength::of(&currents, &settings.thresholds.0));
+            (strength, recommendation.doubts)
+        };
+        let results: Vec<_> =
+            in_pool(reading.reader.threads, || Ok(subjects.par_iter().map(infer).collect()))?;
+
+        let mut by_row = BTreeMap::new();
+        let mut findings = Findings::default();
+        for ((id, subject), (strength, doubts)) in subjects.into_iter().zip(results) {
+            findings.add(&inference, subject, &doubts, || title(keys, id));
+            if let Some(strength) = strength {
+                by_row.insert(id.clone(), strength);
             }
-            let (assumptions, warnings) = (report.assumption_messages(), report.own_warnings());
-            all.assumptions.extend(
-                assumptions
-                    .iter()
-                    .filter(|it| !all.assumptions.contains(it))
-                    .cloned()
-                    .collect::<Vec<_>>(),
-            );
-            let is_new = |warning: &&Warning| {
-                all.warnings.iter().all(|known| known.code() != warning.code())
-            };
-            all.warnings.extend(warnings.iter().filter(is_new).cloned().collect::<Vec<_>>());
         }
-        Ok(all)
+        warnings.extend(inference.warnings(&findings, filters, Columns::Other));
+        Ok(Self { by_row, assumptions: inference.assumptions(&findings), warnings })
     }
+}
+
+/// First strokes, of the polarity that the row's key or the filter names.
+fn kind(keys: &[GroupKey], id: &GroupId, filters: &Filters) -> StrokeKind {
+    let polarity = match keys.iter().position(|key| *key == GroupKey::Polarity) {
+        Some(index) => id[keys[..index].iter().map(GroupKey::width).sum::<usize>()].text(),
+        None => filters.polarity.map(|only| only.name()),
+    };
+    StrokeKind { is_first: Some(true), ..StrokeKind::named(polarity, None) }
+}
+
+fn title(keys: &[GroupKey], id: &GroupId) -> String {
+    let columns = keys.iter().flat_map(GroupKey::column_names).zip(id);
+    let parts: Vec<String> =
+        columns.map(|(name, value)| format!("{} {}", label(name), label(value))).collect();
+    if parts.is_empty() { "the selection".to_owned() } else { parts.join(", ") }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::inference::{Estimate, Inference, StrokeKind};
+use crate::inference::{Estimate, Inference, StrokeKind, Subject};
 use crate::reading::Filters;
 use crate::summary::{GroupId, GroupKey, KeyValue};
 use crate::support::wording;
@@ -32,7 +32,7 @@ impl GroupReport {
             id: id.clone(),
             kind,
             strokes: strokes_in(group),
-            estimates: inference.estimates(group, kind),
+            estimates: inference.rows(Subject::new(group, kind)),
         }
     }
 

@@ -11,13 +11,13 @@ use super::group::{GroupReport, kind_of, strokes_in};
 use super::overview::Overview;
 use super::{provenance, table};
 use crate::diagnostic::error::{Error, Result};
-use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::message::Message;
 use crate::diagnostic::warning::Warning;
 use crate::inference::{
-    DEFAULT_DRAWS, DetectionThreshold, Inference, Method, Settings, Statistic, check_groups,
+    Columns, DEFAULT_DRAWS, Doubt, Findings, Inference, Method, Settings, Subject, check_groups,
 };
 use crate::reading::Filters;
-use crate::summary::{GroupId, GroupKey, RowCounts, Summarizer, Summary};
+use crate::summary::{GroupKey, RowCounts, Summarizer, Summary};
 use crate::support::threads::in_pool;
 
 /// About a minute's work for one core.
@@ -67,9 +67,14 @@ impl Report {
         };
         let (overview, groups) = rayon::join(|| Overview::of(summary), infer);
 
-        let facts = Facts { summary, settings, inference: &inference, groups: &groups };
-        let assumptions = facts.assumptions();
-        warnings.extend(facts.warnings());
+        let mut findings = Findings::default();
+        for group in &groups {
+            let subject = Subject::new(&summary.groups[&group.id], group.kind);
+            findings.add(&inference, subject, &Doubt::of_rows(&group.estimates), || group.title());
+        }
+        let assumptions = inference.assumptions(&findings);
+        warnings.extend(inference.warnings(&findings, filters, Columns::Report));
+        let facts = Facts { summary, settings, inference: &inference };
         let (table, renamed) = table::build(&keys, &groups, settings)?;
         warnings.extend(renamed);
         Ok(Self {
@@ -112,19 +117,6 @@ impl Report {
         &self.warnings
     }
 
-    /// For each group that has a recommended estimate: its fraction above each threshold, and the
-    /// fraction that it takes as undetected.
-    pub(crate) fn recommended_fractions(
-        &self,
-    ) -> impl Iterator<Item = (&GroupId, Vec<f64>, Option<f64>)> {
-        self.groups.iter().filter_map(|group| {
-            let row = group.recommended()?;
-            let above = |&current: &f64| row.currents.statistics.get(Statistic::Above(current));
-            let fractions = self.settings.thresholds.0.iter().map(above).collect::<Option<_>>()?;
-            Some((&group.id, fractions, row.undetected))
-        })
-    }
-
     pub(crate) fn assumption_messages(&self) -> &[Message] {
         &self.assumptions
     }
@@ -132,23 +124,7 @@ impl Report {
 
 /// A truncated fit takes all strokes above its threshold as present.
 pub fn check_threshold(filters: &Filters, settings: &Settings) -> Result<()> {
-    let Some(threshold) = settings.detection_threshold else { return Ok(()) };
-    let speed = match settings.calibration() {
-        Some(speed) => speed,
-        None => settings.physics.speed_tables()?[0].1.factor.mean,
-    };
-    for (setting, limit) in filters.lower_cuts() {
-        if DetectionThreshold::Current(limit.0).field(speed) > threshold.field(speed) * (1.0 + 1e-9)
-        {
-            let limit = format!("{}kA", limit.0 / 1e3);
-            let cut = Message::setting_to(setting, &limit);
-            let facts = message!("{} removes strokes above `detection-threshold`", cut);
-            let hint =
-                message!("pass `detection-threshold={}`, or run each `polarity` by itself", limit);
-            return Err(Error::conflict(facts).hint(hint));
-        }
-    }
-    Ok(())
+    settings.check_filters(filters)
 }
 
 fn check_work(summary: &Summary, settings: &Settings) -> Result<()> {

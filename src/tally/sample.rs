@@ -44,7 +44,7 @@ pub struct Sample {
     max: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 struct Moments {
     mean: f64,
     squared_deviations: f64,
@@ -74,6 +74,16 @@ impl Sample {
         let (plain, ln) = (moments(sums[0], sums[1]), moments(sums[2], sums[3]));
         let count = bins.iter().map(|bin| bin.count).sum();
         Self { bins, from_bin, weights: Vec::new(), count, plain, ln, min, max }
+    }
+
+    /// From bins in rising order, each with the strokes that it stands for. Bins without any are
+    /// left out, and there is no sample if that is all of them.
+    pub fn of_weighted_bins(bins: &[WeightedBin]) -> Option<Self> {
+        let occupied: Vec<WeightedBin> =
+            bins.iter().copied().filter(|part| part.mass > 0.0).collect();
+        let min = occupied.first()?.bin.lower;
+        let max = occupied.last()?.bin.upper;
+        Some(Self::between(min, max, &occupied))
     }
 
     /// The values, whatever their weights.
@@ -252,7 +262,11 @@ impl Sample {
     fn of_parts(&self, parts: &[WeightedBin]) -> Self {
         let min = parts[0].bin.lower.max(self.min);
         let max = parts[parts.len() - 1].bin.upper.min(self.max).max(min);
-        let mut sample = Self { min, max, ..self.with_bins(parts) };
+        Self::between(min, max, parts)
+    }
+
+    fn between(min: f64, max: f64, parts: &[WeightedBin]) -> Self {
+        let mut sample = Self { min, max, ..Self::with_bins(parts) };
         let (mass, effective) = (sample.mass(), sample.effective_count().max(2.0));
         let moments = |transform: fn(f64) -> f64| {
             let values = Vec::from_iter(
@@ -268,7 +282,8 @@ impl Sample {
         sample
     }
 
-    fn with_bins(&self, parts: &[WeightedBin]) -> Self {
+    /// The moments and extremes are left for the caller to fill in.
+    fn with_bins(parts: &[WeightedBin]) -> Self {
         let is_weighted = parts.iter().any(|part| part.weight != 1.0);
         let count: f64 = parts.iter().map(|part| part.mass / part.weight).sum();
         Self {
@@ -276,7 +291,10 @@ impl Sample {
             from_bin: accumulated(parts.iter().map(|part| part.mass)),
             weights: parts.iter().filter(|_| is_weighted).map(|part| part.weight).collect(),
             count: (count.round() as u64).max(1),
-            ..*self
+            plain: Moments::default(),
+            ln: Moments::default(),
+            min: 0.0,
+            max: 0.0,
         }
     }
 
@@ -293,7 +311,7 @@ impl Sample {
             ln: first.ln.merged(first.mass(), second.ln, second.mass()),
             min: first.min.min(second.min),
             max: first.max.max(second.max),
-            ..first.with_bins(&parts)
+            ..Self::with_bins(&parts)
         })
     }
 }

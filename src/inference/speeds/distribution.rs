@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::files::{named_file, read_columns};
-use super::willett;
 use crate::diagnostic::error::{Error, Result};
+use crate::inference::files::{named_file, read_columns};
+use crate::inference::willett;
 use crate::setting::SettingValue;
 use crate::support::constants::SPEED_OF_LIGHT;
 use crate::support::numerics::{

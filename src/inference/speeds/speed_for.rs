@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use super::kind::StrokeKind;
-use super::speed::SpeedDistribution;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
+use crate::inference::kind::StrokeKind;
+use crate::inference::speeds::distribution::SpeedDistribution;
 use crate::setting::SettingValue;
 use crate::support::text::counted;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::published::PROTECTION_LEVELS;
+use crate::inference::published::PROTECTION_LEVELS;
 
 /// One number about a distribution. Currents are in A.
 #[derive(Debug, Clone, Copy, PartialEq)]

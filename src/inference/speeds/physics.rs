@@ -5,11 +5,11 @@ use std::ops::Deref;
 
 use rayon::prelude::*;
 
-use super::speed::SpeedDistribution;
-use super::speed_table::{SpeedTable, Spread};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::diagnostic::warning::Warning;
+use crate::inference::speeds::distribution::SpeedDistribution;
+use crate::inference::speeds::table::{SpeedTable, Spread};
 use crate::physics::record::ShapeArgument;
 use crate::physics::stroke::{Model, ModelConstants, ModelKind, PeakFactor};
 use crate::setting::{Field, Given, Setting, SettingGroup, Stored, settings, settings_via};

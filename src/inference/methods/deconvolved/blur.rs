@@ -1,7 +1,7 @@
 //! The banded matrix that takes a density of currents to the histogram of fields.
 
 use super::histogram::Histogram;
-use crate::inference::kernel::Kernel;
+use crate::inference::speeds::kernel::Kernel;
 
 /// Cells are equal steps of the `ln E` that a current would give at the mean of the scatter.
 pub struct Blur {

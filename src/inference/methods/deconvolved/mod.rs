@@ -17,11 +17,13 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Poisson;
 
-use super::distribution::Distribution;
-use super::method::{Answer, NoAnswer};
-use super::physics::Correlation;
-use super::speed_table::SpeedTable;
-use super::tabulated::Tabulated;
+use crate::inference::case::Case;
+use crate::inference::distribution::Distribution;
+use crate::inference::distribution::tabulated::Tabulated;
+use crate::inference::intervals::sampling_error::{Counted, SamplingError};
+use crate::inference::methods::{Answer, Method, NoAnswer};
+use crate::inference::speeds::physics::Correlation;
+use crate::inference::speeds::table::SpeedTable;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::Sample;
 use fitted::Fitted;
@@ -31,6 +33,32 @@ pub const LEAST_STROKES: u64 = 30;
 /// The spline's part in the result rises from none to all between these effective counts.
 const HANDOVER: [f64; 2] = [200.0, 600.0];
 const RESAMPLES: usize = 100;
+
+pub fn solve(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    // The case keeps the fit for its own speeds, which the intervals start from.
+    if std::ptr::eq(speeds, case.setup.speeds) {
+        return Ok(case.deconvolution()?.answer(&case.fields));
+    }
+    let correlation = case.setup.settings.physics.correlation;
+    Ok(Deconvolution::new(&case.fields, speeds, correlation)?.answer(&case.fields))
+}
+
+pub fn solve_part(whole: &Case, part: &Case, _: Method) -> Result<Answer, NoAnswer> {
+    Ok(whole.deconvolution()?.for_part(&part.fields).into())
+}
+
+pub fn sampling_error<'a>(
+    case: &'a Case,
+    _: Method,
+    result: &'a Distribution,
+) -> Option<SamplingError<'a>> {
+    let inflation = shrinkage(&case.fields, case.setup.speeds.ln_scatter().sd).max(0.2).powi(-2);
+    let counted = Counted::new(&case.fields, result, inflation)?;
+    Some(match case.deconvolution().ok()?.resampled(case.setup.settings.seed) {
+        Some(refits) => SamplingError::Resampled { refits, counted },
+        None => SamplingError::Counted(counted),
+    })
+}
 
 pub struct Deconvolution {
     /// The spline's fit, and its part in the result.

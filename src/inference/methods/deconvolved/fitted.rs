@@ -3,9 +3,9 @@
 use super::blur::Blur;
 use super::histogram::Histogram;
 use super::spline::{Fit, Spline};
-use crate::inference::method::NoAnswer;
-use crate::inference::speed_table::SpeedTable;
-use crate::inference::tabulated::Tabulated;
+use crate::inference::distribution::tabulated::Tabulated;
+use crate::inference::methods::NoAnswer;
+use crate::inference::speeds::table::SpeedTable;
 use crate::tally::Sample;
 
 pub struct Fitted {

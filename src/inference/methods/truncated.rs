@@ -1,9 +1,9 @@
 //! The log-normal distribution of all strokes, from those that a network is sure to detect.
 
-use super::lognormal::FieldFit;
-use super::method::NoAnswer;
-use super::rounding::Rounding;
-use super::speed_table::Spread;
+use crate::inference::methods::NoAnswer;
+use crate::inference::methods::lognormal::FieldFit;
+use crate::inference::rounding::Rounding;
+use crate::inference::speeds::table::Spread;
 use crate::support::numerics::{normal_above, normal_density, root, weighted_moments};
 use crate::tally::Sample;
 

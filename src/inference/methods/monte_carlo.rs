@@ -11,12 +11,14 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::distribution::Distribution;
-use super::lognormal::JointDistribution;
-use super::method::Answer;
-use super::speed_table::{SpeedTable, TablePlace};
-use super::statistics::Statistic;
-use super::tabulated::Tabulated;
+use crate::inference::case::Case;
+use crate::inference::distribution::Distribution;
+use crate::inference::distribution::statistics::Statistic;
+use crate::inference::distribution::tabulated::Tabulated;
+use crate::inference::intervals::sampling_error::SamplingError;
+use crate::inference::methods::lognormal::{FieldFit, JointDistribution};
+use crate::inference::methods::{Answer, Method, NoAnswer};
+use crate::inference::speeds::table::{SpeedTable, TablePlace};
 
 const BLOCK: u64 = 1 << 17;
 /// Blocks that are drawn once and kept for every group: a million draws, in 12 MiB.
@@ -69,7 +71,24 @@ impl Draws {
     }
 }
 
-pub fn infer(joint: &JointDistribution, speeds: &SpeedTable, draws: &Draws) -> Answer {
+pub fn solve(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    from_fit(case, &case.field_fit?, speeds)
+}
+
+fn from_fit(case: &Case, fit: &FieldFit, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    let joint = JointDistribution::new(fit, speeds, case.setup.settings.physics.correlation)?;
+    Ok(infer(&joint, speeds, case.setup.draws))
+}
+
+pub fn sampling_error<'a>(
+    case: &'a Case,
+    _: Method,
+    result: &'a Distribution,
+) -> Option<SamplingError<'a>> {
+    case.field_fit.ok()?.sampling_error(result, |fit| from_fit(case, fit, case.setup.speeds))
+}
+
+fn infer(joint: &JointDistribution, speeds: &SpeedTable, draws: &Draws) -> Answer {
     // Every draw would give the same current, and a cell's width would blur it across a tie.
     if joint.ln_current.sd == 0.0 {
         return Distribution::LogNormal(joint.ln_current).into();

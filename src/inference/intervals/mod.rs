@@ -3,24 +3,26 @@
 //! Each source of error either multiplies every current by one factor or changes the spread. The
 //! method is run again at a few sizes of each change of spread, and a replicate interpolates.
 
+pub mod jackknife;
+pub mod sampling_error;
+
 use std::sync::Arc;
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::case::Case;
-use super::distribution::Distribution;
-use super::estimate::{Curve, ErrorSource, Intervals};
-use super::jackknife::Jackknife;
-use super::method::Method;
-
-use super::sampling_error::{
+use crate::inference::case::Case;
+use crate::inference::distribution::Distribution;
+use crate::inference::distribution::statistics::{CURVE_CURRENTS, Statistic, Statistics};
+use crate::inference::estimate::{Curve, ErrorSource, Intervals, SamplingUnit};
+use crate::inference::intervals::jackknife::Jackknife;
+use crate::inference::intervals::sampling_error::{
     AtNodes, Counted, NODES, SamplingError, Scale, fill_gaps, on_scale, sd_ratio,
 };
-use super::settings::Settings;
-use super::speed_table::{SpeedTable, WIDEST_SCATTER};
-use super::statistics::{CURVE_CURRENTS, Statistic, Statistics};
+use crate::inference::methods::{Method, SpeedUse};
+use crate::inference::settings::Settings;
+use crate::inference::speeds::table::{SpeedTable, WIDEST_SCATTER};
 use crate::support::numerics::{interpolate, normal_score};
 
 pub const REPLICATES: usize = 4_000;
@@ -36,6 +38,7 @@ struct Replicate {
     /// The logarithm of the true mean of `g(v)` over the assumed one.
     ln_mean_speed: f64,
     ln_calibration: f64,
+    restoration_score: f64,
 }
 
 /// The replicates, which all groups share.
@@ -51,12 +54,14 @@ impl Replicates {
         // A Latin hypercube: each error takes every one of these z-scores once.
         let mut rng = ChaCha8Rng::seed_from_u64(settings.seed);
         rng.set_stream(u64::MAX);
-        let [sampling, level, scatter, mean, calibration] = std::array::from_fn(|_| {
-            let fraction = |rank: usize| (rank as f64 + 0.5) / REPLICATES as f64;
-            let mut scores: Vec<f64> = (0..REPLICATES).map(fraction).map(normal_score).collect();
-            scores.shuffle(&mut rng);
-            scores
-        });
+        let [sampling, level, scatter, mean, calibration, restoration] =
+            std::array::from_fn(|_| {
+                let fraction = |rank: usize| (rank as f64 + 0.5) / REPLICATES as f64;
+                let mut scores: Vec<f64> =
+                    (0..REPLICATES).map(fraction).map(normal_score).collect();
+                scores.shuffle(&mut rng);
+                scores
+            });
 
         // The true σ and mean of ln g, given n speeds: σ² follows (n − 1) s² / χ², and the mean is
         // normal with the variance σ² / n.
@@ -76,6 +81,7 @@ impl Replicates {
                 sampling_level_score: level[index],
                 speed_position,
                 ln_mean_speed,
+                restoration_score: restoration[index],
                 ln_calibration: calibration[index]
                     * settings.calibration_error.map_or(0.0, |error| error.0),
             }
@@ -94,14 +100,14 @@ impl Replicates {
         case: &'a Case,
         method: Method,
         result: &'a Distribution,
-        days: Option<&'a Jackknife>,
+        jackknives: Vec<&'a Jackknife>,
     ) -> Option<Uncertainty<'a>> {
         // Where the fields were made with the mean speed, its error cancels on the way back.
-        let self_calibrated = case.self_calibrated_fraction(method);
-        let speed_power = match method {
-            Method::Reported => 0.0,
-            Method::MeasuredSpeed => self_calibrated,
-            _ => self_calibrated - 1.0,
+        let self_calibrated = case.self_calibrated_fraction(method.properties().speed);
+        let speed_power = match method.properties().speed {
+            SpeedUse::Ignored => 0.0,
+            SpeedUse::Measured => self_calibrated,
+            SpeedUse::Mean | SpeedUse::Distribution => self_calibrated - 1.0,
         };
         let rescattered = match &self.rescattered {
             Some(tables) if method.removes_scatter() => {
@@ -115,13 +121,18 @@ impl Replicates {
             (Method::MonteCarlo, _) => 0.5 / case.setup.settings.draws.0 as f64,
             _ => 1e-12,
         };
-        let sampling = SamplingError::of(case, method, result)?;
+        let sampling = (method.properties().sampling_error)(case, method, result)?;
+        let restoration_error = match case.setup.restoration {
+            Some(restoration) if case.restores(method) => restoration.model_error(),
+            _ => 0.0,
+        };
         let scale = Scale { resolution };
         Some(Uncertainty {
             replicates: self,
             result,
             sampling,
-            days,
+            jackknives,
+            restoration_error,
             rescattered,
             speed_power,
             scale,
@@ -132,7 +143,7 @@ impl Replicates {
         &self,
         case: &Case,
         statistics: &Arc<[Statistic]>,
-        days: Option<&Jackknife>,
+        jackknives: Vec<&Jackknife>,
     ) -> Option<Intervals> {
         let fields = case.recorded_fields()?;
         let result = &Distribution::Observed(fields.clone());
@@ -140,9 +151,10 @@ impl Replicates {
             replicates: self,
             result,
             sampling: SamplingError::Counted(Counted::new(&fields, result, 1.0)?),
-            days,
+            jackknives,
+            restoration_error: 0.0,
             rescattered: None,
-            speed_power: case.self_calibrated_fraction(Method::FixedSpeed),
+            speed_power: case.self_calibrated_fraction(SpeedUse::Mean),
             scale: Scale { resolution: 0.5 / case.strokes() as f64 },
         };
         Some(uncertainty.intervals(statistics))
@@ -155,7 +167,10 @@ pub struct Uncertainty<'a> {
     result: &'a Distribution,
     /// For independent strokes.
     sampling: SamplingError<'a>,
-    days: Option<&'a Jackknife>,
+    /// By days and by years, where those are known.
+    jackknives: Vec<&'a Jackknife>,
+    /// The standard deviation of `ln I` that a restoration's assumptions add.
+    restoration_error: f64,
     rescattered: Option<Box<AtNodes<Distribution>>>,
     /// The result is proportional to this power of the mean speed.
     speed_power: f64,
@@ -218,6 +233,27 @@ impl Uncertainty<'_> {
         Some([side(0)?, side(1)?])
     }
 
+    /// The unit of sampling that gives `statistic` its interval.
+    pub fn sampling_unit(&self, statistic: Statistic) -> Option<SamplingUnit> {
+        if self.jackknives.is_empty() {
+            return Some(SamplingUnit::Stroke);
+        }
+        Some(self.widest_jackknife(statistic)?.0)
+    }
+
+    /// The jackknife whose 95 % limits lie furthest from the estimate, and its offsets.
+    fn widest_jackknife(&self, statistic: Statistic) -> Option<(SamplingUnit, AtNodes<f64>)> {
+        const TWO_SIGMA: usize = NODES.len() - 2;
+        let mut widest: Option<(SamplingUnit, AtNodes<f64>)> = None;
+        for jackknife in &self.jackknives {
+            let offsets = jackknife.offsets(statistic, self.scale)?;
+            if widest.is_none_or(|(_, others)| offsets[TWO_SIGMA] > others[TWO_SIGMA]) {
+                widest = Some((jackknife.unit, offsets));
+            }
+        }
+        widest
+    }
+
     fn is_counted(&self, source: ErrorSource) -> bool {
         match source {
             ErrorSource::Sampling => true,
@@ -236,11 +272,12 @@ impl Uncertainty<'_> {
     fn trial<'a>(&self, sources: &'a [ErrorSource]) -> Trial<'a> {
         let part = |replicate: &Replicate, source: &ErrorSource| match (source, &self.sampling) {
             (ErrorSource::Sampling, SamplingError::Refitted { level, .. })
-                if self.days.is_none() =>
+                if self.jackknives.is_empty() =>
             {
                 replicate.sampling_level_score * interpolate(level, replicate.sampling_position)
+                    + replicate.restoration_score * self.restoration_error
             }
-            (ErrorSource::Sampling, _) => 0.0,
+            (ErrorSource::Sampling, _) => replicate.restoration_score * self.restoration_error,
             (ErrorSource::Speed, _) => self.speed_power * replicate.ln_mean_speed,
             (ErrorSource::Calibration, _) => replicate.ln_calibration,
         };
@@ -262,9 +299,11 @@ impl Uncertainty<'_> {
     /// The limits from sampling. Those by days are never nearer than those for independent strokes.
     fn by_sampling(&self, statistic: Statistic, value: f64) -> Option<AtNodes<f64>> {
         let independent = self.sampling.limits(statistic, value, self.scale)?;
-        let Some(days) = self.days else { return Some(independent) };
-        let (offsets, centre) =
-            (days.offsets(statistic, self.scale)?, self.scale.to(statistic, value));
+        if self.jackknives.is_empty() {
+            return Some(independent);
+        }
+        let (_, offsets) = self.widest_jackknife(statistic)?;
+        let centre = self.scale.to(statistic, value);
         Some(std::array::from_fn(|node| {
             if NODES[node] == 0.0 {
                 return centre;

@@ -11,10 +11,14 @@
 //! (eqs. 4–5 on eq. 2, with the first derivative in eq. 5 squared, as it is not in print),
 //! `base = K Ē / ḡ`, `b = 1 + u²` and `r = −ρ`. The other direction solves these for `x`.
 
-use super::distribution::Distribution;
-use super::method::{Answer, NoAnswer};
-use super::physics::Correlation;
-use super::speed_table::{SpeedTable, Spread};
+use crate::inference::case::Case;
+use crate::inference::distribution::Distribution;
+use crate::inference::intervals::sampling_error::{
+    NODES, SamplingError, fill_gaps, relative_error, sd_ratio, variance_dof,
+};
+use crate::inference::methods::{Answer, Method, NoAnswer};
+use crate::inference::speeds::physics::Correlation;
+use crate::inference::speeds::table::{SpeedTable, Spread};
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::Sample;
 
@@ -98,16 +102,33 @@ impl Expansion {
     }
 }
 
+pub fn solve(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    infer(of_fields(&case.fields)?, speeds, case.setup.settings.physics.correlation)
+}
+
+pub fn sampling_error<'a>(
+    case: &'a Case,
+    _: Method,
+    result: &'a Distribution,
+) -> Option<SamplingError<'a>> {
+    let field = of_fields(&case.fields).ok()?;
+    let dof = variance_dof(&case.fields, |value| value);
+    let ratios = NODES.map(|score| sd_ratio(dof, score));
+    let refit = |node: usize| {
+        let widened = Spread { sd: field.sd * ratios[node], ..field };
+        infer(widened, case.setup.speeds, case.setup.settings.physics.correlation)
+    };
+    let error = relative_error(&case.fields)?;
+    let refits = fill_gaps(result, refit)?;
+    Some(SamplingError::Refitted { refits, level: ratios.map(|ratio| ratio * error) })
+}
+
 /// The mean and standard deviation of a group's fields.
-pub fn of_fields(fields: &Sample) -> Result<Spread, NoAnswer> {
+fn of_fields(fields: &Sample) -> Result<Spread, NoAnswer> {
     Ok(Spread { mean: fields.mean(), sd: fields.sd().ok_or(NoAnswer::OneStroke)? })
 }
 
-pub fn infer(
-    field: Spread,
-    speeds: &SpeedTable,
-    correlation: Correlation,
-) -> Result<Answer, NoAnswer> {
+fn infer(field: Spread, speeds: &SpeedTable, correlation: Correlation) -> Result<Answer, NoAnswer> {
     // An independent factor with a mean of 1 multiplies the mean square by exp(σ²).
     let noise = -(-speeds.network_sigma.powi(2)).exp_m1();
     let variance = field.sd.powi(2) - noise * (field.sd.powi(2) + field.mean.powi(2));

@@ -1,13 +1,17 @@
 //! The forms in which the methods give a distribution of currents, in A.
 
+pub mod statistics;
+pub mod tabulated;
+
 use std::f64::consts::LN_10;
 
-use super::speed_table::Spread;
-use super::statistics::Statistic;
-use super::tabulated::Tabulated;
+use crate::inference::distribution::statistics::Statistic;
+use crate::inference::distribution::tabulated::Tabulated;
+use crate::inference::speeds::table::Spread;
 use crate::support::numerics::{normal_above, normal_score};
 use crate::tally::Sample;
 
+#[derive(Clone)]
 pub enum Distribution {
     Observed(Sample),
     /// A mean and a standard deviation, and no shape.

@@ -5,10 +5,10 @@
 
 use std::sync::{LazyLock, OnceLock};
 
-use super::kernel::Kernel;
-use super::speed::{SpeedDistribution, possible};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
+use crate::inference::speeds::distribution::{SpeedDistribution, possible};
+use crate::inference::speeds::kernel::Kernel;
 use crate::physics::stroke::PeakFactor;
 use crate::support::numerics::{interpolate, normal_density, weighted_moments};
 

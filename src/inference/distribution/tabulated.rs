@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::speed_table::Spread;
+use crate::inference::speeds::table::Spread;
 use crate::support::numerics::weighted_moments;
 
 /// A position, and the fraction above it.

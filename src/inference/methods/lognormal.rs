@@ -1,11 +1,31 @@
 //! The method `lognormal`, and the joint distribution of field and speed that `monte-carlo` draws from.
 
-use super::method::NoAnswer;
-use super::physics::Correlation;
-use super::speed_table::{SpeedTable, Spread};
+use crate::inference::case::Case;
+use crate::inference::distribution::Distribution;
+use crate::inference::intervals::sampling_error::{NODES, SamplingError, fill_gaps, sd_ratio};
+use crate::inference::methods::{Answer, Method, NoAnswer};
+use crate::inference::speeds::physics::Correlation;
+use crate::inference::speeds::table::{SpeedTable, Spread};
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::support::numerics::{normal_above, root};
 use crate::tally::Sample;
+
+pub fn solve(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    from_fit(case, &case.field_fit?, speeds)
+}
+
+fn from_fit(case: &Case, fit: &FieldFit, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    let joint = JointDistribution::new(fit, speeds, case.setup.settings.physics.correlation)?;
+    Ok(Distribution::LogNormal(joint.ln_current).into())
+}
+
+pub fn sampling_error<'a>(
+    case: &'a Case,
+    _: Method,
+    result: &'a Distribution,
+) -> Option<SamplingError<'a>> {
+    case.field_fit.ok()?.sampling_error(result, |fit| from_fit(case, fit, case.setup.speeds))
+}
 
 /// A log-normal distribution fitted to the fields at 100 km, with its sampling error.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +61,17 @@ impl FieldFit {
             ln: Spread { mean: self.ln.mean + self.mean_per_sd * (sd - self.ln.sd), sd },
             ..*self
         }
+    }
+
+    /// The error of a `result` that `solve` makes of this fit.
+    pub fn sampling_error<'a>(
+        &self,
+        result: &Distribution,
+        solve: impl Fn(&Self) -> Result<Answer, NoAnswer>,
+    ) -> Option<SamplingError<'a>> {
+        let ratios = NODES.map(|score| sd_ratio(self.dof, score));
+        let refits = fill_gaps(result, |node| solve(&self.widened(ratios[node])))?;
+        Some(SamplingError::Refitted { refits, level: ratios.map(|ratio| ratio * self.mean_error) })
     }
 
     pub fn fraction_above(&self, field: f64) -> f64 {

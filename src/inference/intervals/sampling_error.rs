@@ -2,13 +2,9 @@
 
 use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
 
-use super::case::{Case, Setup};
-use super::deconvolved::shrinkage;
-use super::distribution::Distribution;
-use super::method::{Answer, Method, NoAnswer};
-use super::moments;
-use super::speed_table::Spread;
-use super::statistics::Statistic;
+use crate::inference::distribution::Distribution;
+use crate::inference::distribution::statistics::Statistic;
+use crate::inference::methods::{Answer, NoAnswer};
 use crate::support::numerics::{normal_below, normal_score, sample_moments, weighted_moments};
 use crate::tally::Sample;
 
@@ -33,7 +29,7 @@ pub fn sd_ratio(dof: f64, score: f64) -> f64 {
 
 /// The degrees of freedom of a χ² distribution that scatters as the variance of `transform`ed
 /// values does: `2 (n − 1) / (kurtosis − 1)`, and at most a normal sample's `n − 1`.
-fn variance_dof(sample: &Sample, transform: fn(f64) -> f64) -> f64 {
+pub fn variance_dof(sample: &Sample, transform: fn(f64) -> f64) -> f64 {
     let values = sample
         .weighted_bins()
         .map(|part| (transform(part.bin.middle()), part.mass / sample.mass()));
@@ -54,7 +50,7 @@ fn strokes_for_fraction(sample: &Sample, above: f64) -> f64 {
 }
 
 /// The standard error of a sample's mean, over that mean.
-fn relative_error(sample: &Sample) -> Option<f64> {
+pub fn relative_error(sample: &Sample) -> Option<f64> {
     let count = sample.effective_count_for(|value| value - sample.mean());
     Some(sample.sd()? / sample.mean() / count.sqrt())
 }
@@ -184,42 +180,7 @@ pub enum SamplingError<'a> {
     },
 }
 
-impl<'a> SamplingError<'a> {
-    pub fn of(case: &'a Case, method: Method, result: &'a Distribution) -> Option<Self> {
-        let Setup { settings, speeds, .. } = case.setup;
-        let (fields, correlation) = (&case.fields, settings.physics.correlation);
-        match (method, result) {
-            (_, Distribution::Observed(sample)) => {
-                Counted::new(sample, result, 1.0).map(Self::Counted)
-            }
-            (Method::Deconvolved, _) => {
-                let inflation = shrinkage(fields, speeds.ln_scatter().sd).max(0.2).powi(-2);
-                let counted = Counted::new(fields, result, inflation)?;
-                Some(match case.deconvolution().ok()?.resampled(settings.seed) {
-                    Some(refits) => Self::Resampled { refits, counted },
-                    None => Self::Counted(counted),
-                })
-            }
-            (Method::Moments, _) => {
-                let field = moments::of_fields(fields).ok()?;
-                let dof = variance_dof(fields, |value| value);
-                let ratios = NODES.map(|score| sd_ratio(dof, score));
-                let widened = ratios.map(|ratio| Spread { sd: field.sd * ratio, ..field });
-                let refit = |node: usize| moments::infer(widened[node], speeds, correlation);
-                let error = relative_error(fields)?;
-                let refits = fill_gaps(result, refit)?;
-                Some(Self::Refitted { refits, level: ratios.map(|ratio| ratio * error) })
-            }
-            _ => {
-                let fit = case.field_fit.ok()?;
-                let ratios = NODES.map(|score| sd_ratio(fit.dof, score));
-                let refit = |ratio| case.solve_from_fit(method, &fit.widened(ratio), speeds);
-                let refits = fill_gaps(result, |node| refit(ratios[node]))?;
-                Some(Self::Refitted { refits, level: ratios.map(|ratio| ratio * fit.mean_error) })
-            }
-        }
-    }
-
+impl SamplingError<'_> {
     /// The confidence limits of a statistic whose estimate is `value`, on `scale`.
     pub fn limits(&self, statistic: Statistic, value: f64, scale: Scale) -> Option<AtNodes<f64>> {
         let to_scale = |limit: f64| scale.to(statistic, limit);

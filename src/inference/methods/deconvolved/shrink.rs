@@ -1,8 +1,8 @@
 //! The currents of a small sample: its own logarithms, drawn in towards their mean.
 
+use crate::inference::distribution::tabulated::Tabulated;
 use crate::inference::rounding::Rounding;
-use crate::inference::speed_table::Spread;
-use crate::inference::tabulated::Tabulated;
+use crate::inference::speeds::table::Spread;
 use crate::support::numerics::weighted_moments;
 use crate::tally::Sample;
 

@@ -1,0 +1,112 @@
+//! The sampling error with days or years as its unit: each block of them is left out in turn.
+//!
+//! With `θ_b` a statistic without block `b` of `G`, its variance is `(G − 1) / G · Σ (θ_b − θ̄)²`.
+//! A few large storms make that estimate unsteady, so with `n` a block's strokes, Student's t has
+//! the lesser of `(Σn)² / Σn² − 1` and `(Σn²)² / Σn⁴ + 1` as its degrees of freedom. The first is
+//! how many blocks carry the estimate, and the second how many carry its variance.
+
+use std::sync::Arc;
+
+use crate::inference::case::{Case, Setup};
+use crate::inference::distribution::Distribution;
+use crate::inference::distribution::statistics::{Statistic, Statistics};
+use crate::inference::estimate::SamplingUnit;
+use crate::inference::intervals::sampling_error::{AtNodes, NODES, Scale, student};
+use crate::inference::methods::{Method, NoAnswer};
+use crate::inference::subject::Units;
+use crate::support::numerics::sample_moments;
+
+/// With fewer effective days there is no interval.
+pub const LEAST_DAYS: f64 = 3.0;
+
+/// One result's statistics without each block. `None` where the other blocks give no answer.
+pub struct Jackknife {
+    pub unit: SamplingUnit,
+    student: AtNodes<f64>,
+    replicates: Vec<Option<Statistics>>,
+}
+
+impl Jackknife {
+    /// How far the confidence limits lie from the estimate, on `scale`.
+    pub fn offsets(&self, statistic: Statistic, scale: Scale) -> Option<AtNodes<f64>> {
+        let value = |replicate: &Option<Statistics>| {
+            Some(scale.to(statistic, replicate.as_ref()?.get(statistic)?))
+        };
+        let values: Vec<f64> = self.replicates.iter().map(value).collect::<Option<_>>()?;
+        let blocks = Some(values.len() as f64).filter(|&blocks| blocks > 1.0)?;
+        let error = sample_moments(&values).1 * (blocks - 1.0) / blocks.sqrt();
+        Some(self.student.map(|t| t * error))
+    }
+}
+
+/// The jackknives of a group under one model.
+pub struct Jackknives {
+    pub fields: Jackknife,
+    /// In the order of [`Method::ALL`].
+    pub methods: Vec<Jackknife>,
+}
+
+impl Jackknives {
+    /// One block at a time, so that only the replicates' `statistics` are ever kept.
+    pub fn new(
+        case: &Case,
+        unit: SamplingUnit,
+        units: &dyn Units,
+        methods: &[Method],
+        statistics: &Arc<[Statistic]>,
+    ) -> Self {
+        let sizes = units.strokes_by_unit();
+        let dof = degrees_of_freedom(&sizes);
+        let student = NODES.map(|score| student(dof, score));
+        let empty = || Jackknife { unit, student, replicates: Vec::new() };
+        let mut all =
+            Self { fields: empty(), methods: Method::ALL.iter().map(|_| empty()).collect() };
+        let describe =
+            |result: Distribution| Statistics::new(statistics, |it| result.statistic(it));
+        for (index, &strokes) in sizes.iter().enumerate() {
+            // A restoration also rests on other groups' strokes, which any block of days may hold.
+            let moves_restoration =
+                case.setup.restoration.is_some() && units.block(index).is_some();
+            if strokes == 0 && !moves_restoration {
+                continue;
+            }
+            without_unit(case, units, index, |part| {
+                let fields = part.and_then(Case::recorded_fields);
+                all.fields.replicates.push(fields.map(Distribution::Observed).map(describe));
+                for &method in methods {
+                    let result = part.and_then(|part| replicate(case, part, method));
+                    all.methods[method as usize].replicates.push(result.map(describe));
+                }
+            });
+        }
+        all
+    }
+}
+
+fn degrees_of_freedom(sizes: &[u64]) -> f64 {
+    let sum = |power: i32| sizes.iter().map(|&strokes| (strokes as f64).powi(power)).sum::<f64>();
+    let effective = |power: i32| sum(power).powi(2) / sum(2 * power);
+    (effective(1) - 1.0).min(effective(2) + 1.0).max(1.0)
+}
+
+/// Gives `work` the case without one unit, or `None` if that leaves no strokes.
+pub fn without_unit<T>(
+    whole: &Case,
+    units: &dyn Units,
+    unit: usize,
+    work: impl FnOnce(Option<&Case>) -> T,
+) -> T {
+    let samples = whole.samples.thinned(|measure, value| units.kept_without(measure, unit, value));
+    let setup = Setup { without_block: units.block(unit), ..whole.setup };
+    work(Case::new(setup, &samples).as_ref())
+}
+
+/// A method's result for a part of the strokes.
+pub fn replicate(whole: &Case, part: &Case, method: Method) -> Option<Distribution> {
+    let result = &whole.answer(method).ok()?.distribution;
+    match whole.solve_part(method, part) {
+        Ok(answer) => Some(answer.distribution),
+        Err(NoAnswer::ScatterTooLarge) => result.without_spread(),
+        Err(_) => None,
+    }
+}

@@ -1,0 +1,1 @@
+//! The ratios of one group's statistics to another's.

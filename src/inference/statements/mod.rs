@@ -1,0 +1,129 @@
+//! What inference assumed, and what weakens it, said once for all groups of a result.
+
+mod assumptions;
+mod warnings;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::diagnostic::message::Message;
+use crate::diagnostic::warning::Warning;
+use crate::inference::estimate::Doubt;
+use crate::inference::prepared::{Inference, SpeedChoice};
+use crate::inference::settings::Settings;
+use crate::inference::subject::Subject;
+use crate::reading::Filters;
+use crate::tally::Days;
+
+/// The columns that a result has, so that its warnings name no others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Columns {
+    /// A row for each group and method, with a note and `lognormal_distance`.
+    Report,
+    /// Rows that only use the recommended estimate.
+    Other,
+}
+
+/// What the groups of a result have shown. Its size does not grow with them.
+#[derive(Default)]
+pub struct Findings {
+    groups: u64,
+    groups_with_days: u64,
+    groups_with_years: u64,
+    has_fields: bool,
+    has_currents_without_fields: bool,
+    has_restorations: bool,
+    /// Indices into [`Inference::choices`].
+    speed_choices: BTreeSet<usize>,
+    doubts: BTreeMap<Doubt, Doubted>,
+}
+
+/// The groups that share a doubt.
+struct Doubted {
+    count: u64,
+    first_title: String,
+    fewest_days: f64,
+}
+
+impl Findings {
+    /// Takes in one group, with the doubts about its estimate. A group without strokes does not count.
+    pub fn add(
+        &mut self,
+        inference: &Inference,
+        subject: Subject,
+        doubts: &[Doubt],
+        title: impl Fn() -> String,
+    ) {
+        let tallies = subject.tallies;
+        if tallies.field_strokes() + tallies.current_only_strokes() == 0 {
+            return;
+        }
+        self.groups += 1;
+        self.groups_with_days += u64::from(tallies.days().is_some());
+        self.groups_with_years += u64::from(subject.years.is_some());
+        self.has_fields |= tallies.field_strokes() > 0;
+        self.has_currents_without_fields |= tallies.current_only_strokes() > 0;
+        self.has_restorations |= subject.restoration.is_some();
+        self.speed_choices.insert(inference.choice_for(subject.kind));
+        for &doubt in doubts {
+            let first = || Doubted { count: 0, first_title: title(), fewest_days: f64::INFINITY };
+            let doubted = self.doubts.entry(doubt).or_insert_with(first);
+            let days = tallies.days().map_or(f64::INFINITY, Days::effective_days);
+            doubted.count += 1;
+            doubted.fewest_days = doubted.fewest_days.min(days);
+        }
+    }
+
+    /// Takes in the findings of later groups.
+    pub fn merge(&mut self, later: Self) {
+        self.groups += later.groups;
+        self.groups_with_days += later.groups_with_days;
+        self.groups_with_years += later.groups_with_years;
+        self.has_fields |= later.has_fields;
+        self.has_currents_without_fields |= later.has_currents_without_fields;
+        self.has_restorations |= later.has_restorations;
+        self.speed_choices.extend(later.speed_choices);
+        for (doubt, others) in later.doubts {
+            if let Some(doubted) = self.doubts.get_mut(&doubt) {
+                doubted.count += others.count;
+                doubted.fewest_days = doubted.fewest_days.min(others.fewest_days);
+            } else {
+                self.doubts.insert(doubt, others);
+            }
+        }
+    }
+}
+
+/// What the assumptions and warnings are drawn from.
+struct Facts<'a> {
+    inference: &'a Inference,
+    settings: &'a Settings,
+    findings: &'a Findings,
+}
+
+impl Facts<'_> {
+    /// The speed distributions that some group has. There is always one.
+    fn choices_in_use(&self) -> Vec<&SpeedChoice> {
+        let choices = self.inference.choices();
+        if self.findings.speed_choices.is_empty() {
+            return vec![&choices[0]];
+        }
+        self.findings.speed_choices.iter().map(|&index| &choices[index]).collect()
+    }
+}
+
+impl Inference {
+    /// What the estimates rest on, a sentence or two each.
+    pub fn assumptions(&self, findings: &Findings) -> Vec<Message> {
+        Facts { inference: self, settings: self.settings(), findings }.assumptions()
+    }
+
+    /// The warnings that inference adds to those of the inputs, which were read through `filters`.
+    pub fn warnings(
+        &self,
+        findings: &Findings,
+        filters: &Filters,
+        columns: Columns,
+    ) -> Vec<Warning> {
+        Facts { inference: self, settings: self.settings(), findings }.warnings(filters, columns)
+    }
+}

@@ -1,0 +1,144 @@
+//! The warnings that inference adds to those of the inputs.
+
+use super::{Columns, Doubted, Facts};
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
+use crate::inference::{DetectionThreshold, Doubt, Method};
+use crate::reading::Filters;
+use crate::support::text::counted;
+use crate::support::wording;
+
+impl Facts<'_> {
+    pub fn warnings(&self, filters: &Filters, columns: Columns) -> Vec<Warning> {
+        let settings = self.settings;
+        let mut all = settings.physics.shape.warnings.clone();
+        for choice in self.choices_in_use() {
+            let Some(cut) = choice.settings.physics.cut_warning() else { continue };
+            all.push(match choice.kind {
+                Some(kind) => cut.within(format!("{kind} strokes")),
+                None => cut,
+            });
+        }
+        all.extend(self.calibration_speed_warning());
+        if settings.intervals && settings.calibration_error.is_none() {
+            let facts = "the intervals leave out the network's calibration error, which is often the largest";
+            all.push(
+                Warning::new("no-calibration-error", facts)
+                    .remedy("give it with `calibration-error`"),
+            );
+        }
+        all.extend(self.filter_warning(filters));
+        for (&doubt, doubted) in &self.findings.doubts {
+            all.push(self.doubt_warning(doubt, doubted, columns));
+        }
+        all
+    }
+
+    /// Measured fields need no calibration speed, unless a setting is given in currents.
+    fn calibration_speed_warning(&self) -> Option<Warning> {
+        let settings = self.settings;
+        if !self.findings.has_fields {
+            return None;
+        }
+        let converted = |setting: &str, alternative: &str| {
+            let facts = message!(
+                "{} is given in currents, which are turned into fields with a speed of {}",
+                Message::setting(setting),
+                wording::speed(self.choices_in_use()[0].calibration_speed())
+            );
+            let remedy = message!("{}give the network's own `calibration-speed`", alternative);
+            Warning::new("threshold-converted", facts).remedy(remedy)
+        };
+        if matches!(settings.detection_threshold, Some(DetectionThreshold::Current(_))) {
+            return Some(converted("detection-threshold", "give it in V/m, or "));
+        }
+        if settings.detection_curve.is_some() {
+            return settings.calibration().is_none().then(|| converted("detection-curve", ""));
+        }
+        if settings.calibration().is_some() && !self.findings.has_currents_without_fields {
+            let facts = "`calibration-speed` has no effect, since every stroke has a field";
+            return Some(Warning::new("setting-without-effect", facts));
+        }
+        None
+    }
+
+    fn filter_warning(&self, filters: &Filters) -> Option<Warning> {
+        let is_fitted = |&method: &Method| method.fits_lognormal() && self.settings.runs(method);
+        if !Method::ALL.iter().any(is_fitted) {
+            return None;
+        }
+        let warning = |setting: &str| {
+            let facts = message!(
+                "{} cuts the distribution, so the statistics describe the strokes that were kept, a \
+                 log-normal fits them badly, and the speed's scatter can move their mean",
+                Message::setting(setting)
+            );
+            Warning::new("cut-distribution", facts)
+        };
+        if let Some((setting, _)) = filters.lower_cuts().next()
+            && self.settings.detection_threshold.is_none()
+        {
+            return Some(warning(setting).remedy("`detection-threshold` allows for a lower cut"));
+        }
+        filters.max_current.map(|_| warning("max-current"))
+    }
+
+    fn doubt_warning(&self, doubt: Doubt, doubted: &Doubted, columns: Columns) -> Warning {
+        let noun = match columns {
+            Columns::Report => "group",
+            Columns::Other => "row",
+        };
+        let groups = match doubted.count {
+            1 => format!("1 {noun} ({})", doubted.first_title),
+            count => counted(count, noun),
+        };
+        let see = |column: &str| match columns {
+            Columns::Report => format!(" (see {column})"),
+            Columns::Other => String::new(),
+        };
+        match doubt {
+            Doubt::LognormalMisfit => {
+                let facts = format!(
+                    "a log-normal fits badly in {groups} whose recommended estimate assumes one{}",
+                    see("lognormal_distance")
+                );
+                let remedy = match self.settings.detection_threshold {
+                    Some(_) => {
+                        "every statistic may be far off there; `detection-curve` assumes no shape"
+                    }
+                    None => "do not rely on the tails there",
+                };
+                Warning::new("lognormal-misfit", facts).remedy(remedy)
+            }
+            Doubt::HeavyWeights => {
+                let facts = format!(
+                    "in {groups} the result rests on a few heavily weighted strokes, which by the \
+                     detection curve the network nearly always misses"
+                );
+                Warning::new("heavy-weights", facts).remedy(
+                    "check `detection-curve`, or keep to where the network sees best with `within`",
+                )
+            }
+            Doubt::DeconvolutionFailed => {
+                let facts = format!(
+                    "deconvolved found no currents that give the fields of {groups}{}, so the \
+                     recommended estimate there assumes a shape or keeps the scatter in",
+                    see("its note")
+                );
+                Warning::new("deconvolution-failed", facts)
+                    .remedy("`speed` or `network-scatter` may be too wide")
+            }
+            Doubt::FewStormDays => {
+                // Rounded down, since 2.97 days have no interval.
+                let days = (10.0 * doubted.fewest_days + 1e-6).floor() / 10.0;
+                let facts = format!(
+                    "a few storms are not a climate: in {groups} the days are too few for an interval \
+                     of any use (effective_days is as low as {days:.1}, and under 3 the limits are null)"
+                );
+                Warning::new("few-storm-days", facts).remedy(
+                    "add more days, or pass `independent-strokes` to ask about these strokes alone",
+                )
+            }
+        }
+    }
+}

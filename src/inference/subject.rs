@@ -1,0 +1,76 @@
+//! What inference is asked about: one group's tallies, and what else is known of its strokes.
+
+use crate::inference::kind::StrokeKind;
+use crate::tally::{Days, Group, Measure, Sample};
+
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub tallies: &'a Group,
+    pub kind: StrokeKind,
+    /// It takes the place of the weighting by `detection-curve`.
+    pub restoration: Option<&'a dyn Restoration>,
+    /// The strokes by year, where there are enough years to tell how much they differ.
+    pub years: Option<&'a dyn Units>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(tallies: &'a Group, kind: StrokeKind) -> Self {
+        Self { tallies, kind, restoration: None, years: None }
+    }
+
+    pub fn restored_by(self, restoration: Option<&'a dyn Restoration>) -> Self {
+        Self { restoration, ..self }
+    }
+
+    pub fn with_years(self, years: Option<&'a dyn Units>) -> Self {
+        Self { years, ..self }
+    }
+}
+
+/// A way to add the strokes that a network missed to those of one group.
+pub trait Restoration: Sync {
+    /// The sample of all strokes, whose mass is the total that the group stands for, or `None` if
+    /// the missed ones cannot be told.
+    ///
+    /// `recorded` has no weights, and a value times `to_current` is the reported current in A. In a
+    /// jackknife it lacks the block of days `without_block`, which must then be left out of all else
+    /// that the restoration rests on, so that the intervals include its error.
+    fn restore(
+        &self,
+        recorded: &Sample,
+        to_current: f64,
+        without_block: Option<usize>,
+    ) -> Option<Sample>;
+
+    /// The standard deviation of `ln I` that the intervals add for the restoration's assumptions.
+    fn model_error(&self) -> f64 {
+        0.0
+    }
+}
+
+/// Independent parts of a group's strokes, which a jackknife leaves out one at a time.
+pub trait Units: Sync {
+    fn strokes_by_unit(&self) -> Vec<u64>;
+
+    /// The fraction of the strokes near `value` that is left without `unit`.
+    fn kept_without(&self, measure: Measure, unit: usize, value: f64) -> f64;
+
+    /// The block of days that `unit` is, if it is one.
+    fn block(&self, _unit: usize) -> Option<usize> {
+        None
+    }
+}
+
+impl Units for Days {
+    fn strokes_by_unit(&self) -> Vec<u64> {
+        self.strokes_by_block().to_vec()
+    }
+
+    fn kept_without(&self, measure: Measure, unit: usize, value: f64) -> f64 {
+        Days::kept_without(self, measure, unit, value)
+    }
+
+    fn block(&self, unit: usize) -> Option<usize> {
+        Some(unit)
+    }
+}

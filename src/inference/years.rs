@@ -1,0 +1,1 @@
+//! The year as the unit of sampling.
