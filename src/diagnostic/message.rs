@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 /// Words and references to settings.
 ///
-/// In a literal, `` `name` `` and `` `name=value` `` are settings. A `String` or an argument of
+/// In a literal, `` `name` `` and `` `name=value` `` are settings, and `` `fulmen name` `` is a
+/// command. A `String` or an argument of
 /// [`message!`] is never searched for them, so users' text stays text. There is no `Display`,
 /// because `format!` would fix the spelling.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -16,11 +17,29 @@ pub struct Message(Vec<Piece>);
 #[serde(untagged)]
 enum Piece {
     Text(String),
-    Setting { setting: String, value: Option<String> },
+    Setting {
+        setting: String,
+        value: Option<String>,
+    },
+    /// The words of a command line, after the program's name.
+    Command {
+        command: String,
+    },
 }
 
-/// How a front end writes a setting's name and value.
-pub type Spelling = fn(&str, Option<&str>) -> String;
+/// How a front end writes what a message refers to.
+#[derive(Clone, Copy)]
+pub struct Spelling {
+    /// From a setting's name and value.
+    pub setting: fn(&str, Option<&str>) -> String,
+    /// From the words of a command line, after the program's name.
+    pub command: fn(&str) -> String,
+}
+
+impl Spelling {
+    /// That of the command line, and of stored files.
+    pub const FLAGS: Self = Self { setting: as_flag, command: |words| format!("`fulmen {words}`") };
+}
 
 /// The command's spelling.
 pub fn as_flag(name: &str, value: Option<&str>) -> String {
@@ -86,7 +105,10 @@ impl Message {
         };
         let part = |(index, text): (usize, &str)| match text.split_once('=') {
             _ if index % 2 == 0 => fill(text),
-            Some((name, value)) => Self::setting_to(name, fill(value).spelled(as_flag)),
+            _ if let Some(words) = text.strip_prefix("fulmen ") => {
+                Self(vec![Piece::Command { command: fill(words).text() }])
+            }
+            Some((name, value)) => Self::setting_to(name, fill(value).text()),
             None if text.contains(' ') => fill(&format!("`{text}`")),
             None => Self::setting(text),
         };
@@ -116,8 +138,9 @@ impl Message {
             let _ = match piece {
                 Piece::Text(words) => text.write_str(words),
                 Piece::Setting { setting, value } => {
-                    text.write_str(&spelling(setting, value.as_deref()))
+                    text.write_str(&(spelling.setting)(setting, value.as_deref()))
                 }
+                Piece::Command { command } => text.write_str(&(spelling.command)(command)),
             };
         }
         text
@@ -125,7 +148,7 @@ impl Message {
 
     /// As the command says it, and as files store it.
     pub fn text(&self) -> String {
-        self.spelled(as_flag)
+        self.spelled(Spelling::FLAGS)
     }
 }
 
@@ -147,7 +170,10 @@ mod tests {
     fn settings_are_spelled_by_the_front_end_and_users_text_stays_text() {
         let message = message!("{}: pass `column=type={}` or `unsigned`", "`a`{}", "it's");
         assert_eq!(message.text(), r"`a`{}: pass --column 'type=it'\''s' or --unsigned");
-        let bracketed = message.spelled(|name, value| format!("[{name} {value:?}]"));
+        let bracketed = message.spelled(super::Spelling {
+            setting: |name, value| format!("[{name} {value:?}]"),
+            ..super::Spelling::FLAGS
+        });
         assert_eq!(bracketed, r#"`a`{}: pass [column Some("type=it's")] or [unsigned None]"#);
     }
 }

@@ -1,23 +1,54 @@
 //! A configuration: a TOML file of settings, which may serve several commands.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value};
 
+use super::JOBS;
+use super::codes::WarningCode;
 use crate::diagnostic::error::{Error, Result};
-use crate::setting::{Given, Setting};
+use crate::setting::{Given, Setting, settings};
 use crate::support::text::read_settings;
+
+settings! {
+    #[heading("Running")]
+    pub struct Scheduling {
+        /// Take inputs and flags from this TOML file; those on the command line win
+        #[setting(value("FILE"))]
+        config: Option<PathBuf>,
+
+        /// Write the outcome as JSON, also when the run fails
+        #[setting(output("FILE"))]
+        run_summary: Option<PathBuf>,
+
+        /// Write the outputs, and end with exit code 5 if a warning with one of these codes came
+        #[setting(list("CODES"))]
+        fail_on: Vec<WarningCode>,
+
+        /// Print nothing but errors, and the table if no file is to take it
+        #[setting(short('q'))]
+        quiet: bool,
+    }
+}
 
 /// Adds the file's settings for `command` to those given, which win.
 ///
-/// `commands` are all that a file may serve, each with its settings.
+/// `offered` are the command's settings in this front end. A key that only another command or front
+/// end has is passed over.
 pub fn read_config(
     path: &Path,
     command: &str,
-    commands: &[(&str, Vec<Setting>)],
+    offered: &[Setting],
     given: &mut Given,
 ) -> Result<()> {
-    let own = commands.iter().find(|(name, _)| *name == command).map_or(&[][..], |own| &own.1);
+    let in_a_file = |mut settings: Vec<Setting>| {
+        settings.retain(|setting| setting.name != "config");
+        settings
+    };
+    let own = &in_a_file(offered.to_vec());
+    let scheduled = JOBS.iter().filter(|job| job.is_scheduled);
+    let commands =
+        Vec::from_iter(scheduled.map(|job| (job.name, in_a_file(job.scheduled_settings()))));
     let is_known = |settings: &[Setting], key: &str| settings.iter().any(|s| s.is_called(key));
     let (text, mut in_file) = (read_settings(path)?, Given::default());
     let mut read = || {

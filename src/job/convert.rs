@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use polars::prelude::DataFrame;
 
 use super::archives::Archives;
+use super::rows::{Origin, Rows};
 use super::session::{Job, Session, run_silently};
 use crate::diagnostic::error::Result;
 use crate::reading::{CleanTable, Reader};
-use crate::setting::settings;
+use crate::setting::{SettingGroup, settings};
 use crate::summary::{Summarizer, Summary};
 
 settings! {
@@ -37,8 +38,7 @@ impl Job for Convert {
     const EXAMPLES: &str =
         "Example:\n  fulmen convert 2024/ --from 2024-06 --before 2024-09 -o summer.parquet";
 
-    /// The strokes that no file took, and the account of the inputs.
-    type Outcome = (DataFrame, Summary);
+    type Outcome = Rows;
 
     fn run(&self, session: &mut Session) -> Result<Self::Outcome> {
         let Self { archives, output, keep, reader } = self;
@@ -52,7 +52,12 @@ impl Job for Convert {
         if let Some(path) = output {
             session.news = Some(format!("{}\nwrote {}", summary.rows(), path.display()));
         }
-        Ok((strokes, summary))
+        let origin = Origin::read(summary, "strokes", reader.to_stored());
+        Ok(Rows::new(strokes, output.as_deref(), origin))
+    }
+
+    fn printed(&self, _: &Rows, _: &Session) -> Option<String> {
+        None
     }
 }
 
@@ -87,6 +92,6 @@ impl Summarizer {
         output: Option<PathBuf>,
     ) -> Result<(DataFrame, Summary)> {
         let job = Convert { archives, output, keep: Vec::new(), reader: self.reader.clone() };
-        run_silently(&job)
+        Ok(run_silently(&job)?.with_summary())
     }
 }

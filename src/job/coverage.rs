@@ -2,35 +2,23 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Map, json};
-
 use super::archives::Archives;
 use super::session::{Job, Session};
 use crate::diagnostic::error::{Error, Result};
-use crate::diagnostic::message::{as_flag, shell_word};
+use crate::diagnostic::message::{Spelling, as_flag, shell_word};
 use crate::network::coverage::Coverage;
 use crate::network::suitable_side;
-use crate::output::{
-    check_page_name, complete_file, is_geojson, result_files, write_features, write_located,
-};
+use crate::output::{Outcome, Outputs, ResultFiles, has_extension};
 use crate::reading::{Inputs, readable_again};
 use crate::setting::settings;
 use crate::summary::{GroupKey, Keys, Summarizer, Summary};
-use crate::support::wording::paragraph;
 
 settings! {
     #[heading("Output")]
     #[check(|job: &Self| job.cell.map_or(Ok(()), |side| GroupKey::cell(side).map(drop)))]
     pub struct MapCoverage {
         archives: Archives,
-
-        /// Write the cells: .parquet, .geojson, .json, or .csv with FILE.provenance.json beside it
-        #[setting(output("FILE"), short('o'))]
-        output: Option<PathBuf>,
-
-        /// Write a self-contained web page with maps of the floor and the median, and the core
-        #[setting(output("FILE"))]
-        html: Option<PathBuf>,
+        files: ResultFiles,
 
         /// Write the area where detection is best and even as .geojson, ready for `within`
         #[setting(output("FILE"))]
@@ -62,9 +50,19 @@ Examples:
         self.summarizer.reader.threads
     }
 
+    fn outputs(&self) -> Result<Outputs> {
+        if let Some(path) = &self.core
+            && !(has_extension(path, "geojson") || has_extension(path, "json"))
+        {
+            let facts = format!("the core is GeoJSON, and {} is named otherwise", path.display());
+            return Err(Error::usage(facts).hint("end the name in .geojson"));
+        }
+        Ok(self.files.outputs().located().gridded().document("core", &self.core))
+    }
+
     fn run(&self, session: &mut Session) -> Result<Coverage> {
         let mut inputs =
-            self.archives.find(session, self.targets()?, self.summarizer.cache.as_deref())?;
+            self.archives.find(session, Vec::new(), self.summarizer.cache.as_deref())?;
         // Choosing the cells takes a pass of its own.
         let mut copies = Vec::new();
         for input in inputs.files.iter_mut().filter(|_| self.cell.is_none()) {
@@ -85,56 +83,16 @@ Examples:
         let mut settings = self.summarizer.provenance();
         settings.shift_remove("by");
         settings.insert("cell".to_owned(), side.into());
-        let coverage = Coverage::new(&summary, side, settings)?;
-        session.warn(coverage.warnings.clone());
+        Coverage::new(&summary, side, settings)
+    }
 
-        if let Some(path) = &self.output {
-            let areas = coverage.cells.iter().map(|cell| Some(coverage.area_of(cell).0));
-            session.stage(write_located(path, (&coverage.table()?, &coverage.provenance), areas)?);
-        }
-        if let Some(path) = &self.html {
-            session.stage([complete_file(path, coverage.page())?]);
-        }
-        if let Some(path) = &self.core {
-            let core = (
-                Map::from_iter([("name".to_owned(), json!("core"))]),
-                Some(coverage.core.0.clone()),
-            );
-            session.stage([write_features(path, &coverage.provenance, [core].into_iter())?]);
-        }
-        let assumptions: Vec<String> =
-            coverage.assumptions.iter().map(|text| paragraph("  - ", &text.text())).collect();
-        let findings: Vec<String> =
-            coverage.findings.iter().map(|text| paragraph("", text)).collect();
-        session.show(&format_args!(
-            "{}\n{}\n\n{}\n\n{}",
-            summary.rows(),
-            findings.join("\n"),
-            assumptions.join("\n"),
-            self.next_step(&coverage)
-        ))?;
-        Ok(coverage)
+    fn printed(&self, coverage: &Coverage, session: &Session) -> Option<String> {
+        let (rows, text) = (session.row_account(), coverage.text(Spelling::FLAGS));
+        Some(format!("{rows}\n{text}\n\n{}", self.next_step(coverage)))
     }
 }
 
 impl MapCoverage {
-    fn targets(&self) -> Result<Vec<PathBuf>> {
-        if let Some(path) = self
-            .core
-            .as_ref()
-            .filter(|path| !is_geojson(path) && path.extension() != Some("json".as_ref()))
-        {
-            return Err(Error::usage(format!(
-                "the core is GeoJSON, and {} is named otherwise",
-                path.display()
-            ))
-            .hint("end the name in .geojson"));
-        }
-        let mut targets = self.output.as_deref().map(result_files).transpose()?.unwrap_or_default();
-        targets.extend(self.html.as_deref().map(check_page_name).transpose()?);
-        Ok(targets.into_iter().chain(self.core.clone()).collect())
-    }
-
     fn summarize(
         &self,
         archives: &Archives,

@@ -1,38 +1,27 @@
 //! `fulmen density`.
 
-use std::path::PathBuf;
-
 use super::archives::Archives;
 use super::session::{Job, Session, Splittable};
 use crate::diagnostic::error::Result;
-use crate::output::{check_page_name, complete_file, result_files, write_located};
+use crate::diagnostic::message::Spelling;
+use crate::output::{Outcome, Outputs, ResultFiles};
 use crate::rates::{Density, DensitySettings};
 use crate::reading::Inputs;
+use crate::report::grid_of;
 use crate::setting::settings;
 use crate::summary::Summarizer;
 
 settings! {
-    #[heading("Output")]
     pub struct FindDensity {
         archives: Archives,
-
-        /// Write the rows: .parquet, .geojson, .json, or .csv with FILE.provenance.json beside it
-        #[setting(output("FILE"), short('o'))]
-        output: Option<PathBuf>,
-
-        /// Write a self-contained web page with a map, the rates and their provenance
-        #[setting(output("FILE"))]
-        html: Option<PathBuf>,
-
+        files: ResultFiles,
         settings: DensitySettings,
     }
 }
 
 impl Splittable for FindDensity {
     fn find_inputs(&self, session: &mut Session) -> Result<Inputs> {
-        let mut targets = self.output.as_deref().map(result_files).transpose()?.unwrap_or_default();
-        targets.extend(self.html.as_deref().map(check_page_name).transpose()?);
-        self.archives.find(session, targets, self.settings.reading.cache.as_deref())
+        self.archives.find(session, Vec::new(), self.settings.reading.cache.as_deref())
     }
 
     fn summarizer(&self) -> Result<Summarizer> {
@@ -58,20 +47,20 @@ Examples:
         self.settings.reading.reader.threads
     }
 
+    fn outputs(&self) -> Result<Outputs> {
+        let outputs = self.files.outputs().located().typeset();
+        let has_cells = grid_of(&self.summarizer()?.keys).is_some();
+        Ok(if has_cells { outputs.gridded() } else { outputs })
+    }
+
     fn run(&self, session: &mut Session) -> Result<Density> {
         let (inputs, summarizer) = (self.find_inputs(session)?, self.summarizer()?);
         let summary = (self.archives)
             .read((&inputs, &summarizer.reader), session, |run| run.gather(&summarizer, &inputs))?;
-        let rows = summary.rows();
-        let density = Density::new(summary, &self.settings)?;
-        session.warn(density.warnings.clone());
-        if let Some(path) = &self.output {
-            let areas = density.rows.iter().map(|row| Some(row.site.as_ref()?.footprint.0.clone()));
-            session.stage(write_located(path, (&density.table()?, &density.provenance), areas)?);
-        }
-        if let Some(path) = &self.html {
-            session.stage([complete_file(path, density.page()?)?]);
-        }
-        session.show(&format_args!("{rows}\n{density}")).map(|()| density)
+        Density::new(summary, &self.settings)
+    }
+
+    fn printed(&self, density: &Density, session: &Session) -> Option<String> {
+        Some(format!("{}\n{}", session.row_account(), density.text(Spelling::FLAGS)))
     }
 }

@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use polars::prelude::DataFrame;
+
+use super::rows::{Origin, Rows, made_by};
 use super::session::{Job, Session};
 use crate::diagnostic::error::Result;
 use crate::reading::{Inputs, ReadOptions, inspect};
@@ -29,27 +32,40 @@ impl Job for Inspect {
         header. Then the whole file is read, and its rows are counted as `stats` would count them.";
     const EXAMPLES: &str = "Example:\n  fulmen inspect odd.csv --column current=amp:A";
 
-    type Outcome = ();
+    type Outcome = Rows;
 
-    fn run(&self, session: &mut Session) -> Result<()> {
+    fn run(&self, session: &mut Session) -> Result<Rows> {
+        // Each part is shown at once, since it explains a failure that follows.
+        let mut all = String::new();
+        let mut show = |session: &Session, text: String| {
+            all += text.trim_end();
+            all.push('\n');
+            session.show(&text)
+        };
         let mut summarizer = Summarizer::default();
         summarizer.reader.options = self.options.clone();
         for input in Inputs::find(&self.inputs, &[])?.files {
             if let Some(description) = input.location().and_then(describe_stored) {
-                session.show(&format_args!("{}\n{description}", input.name))?;
+                show(session, format!("{}\n{description}", input.name))?;
                 continue;
             }
             let mut text = String::new();
             let understood = inspect(&summarizer.reader, &input, self.rows, &mut text);
-            session.show(&text).and(understood)?;
+            show(session, text)?;
+            understood?;
             // A stream can be read only once.
             if input.file.is_some() {
                 let inputs = Inputs { files: vec![input], ..Inputs::default() };
                 let summary = Run::default().gather(&summarizer, &inputs)?;
-                session.show(&format_args!("{}\n\n", summary.rows()))?;
+                show(session, format!("{}\n\n", summary.rows()))?;
                 session.warn(summary.diagnostics());
             }
         }
-        Ok(())
+        let origin = Origin::Made { provenance: made_by("inspection", &self.options), text: all };
+        Ok(Rows::new(DataFrame::empty(), None, origin))
+    }
+
+    fn printed(&self, _: &Rows, _: &Session) -> Option<String> {
+        None
     }
 }

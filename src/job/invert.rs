@@ -1,17 +1,19 @@
 //! `fulmen invert`.
 
+use std::borrow::Cow;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
 use super::session::{Job, Session};
-use super::waveform::outcome::{Outcome, Outputs, frame, labelled};
+use super::waveform::parts::{WaveFiles, frame, labelled, write_samples};
 use crate::diagnostic::error::Result;
-use crate::diagnostic::message::Message;
+use crate::diagnostic::message::{Message, Spelling};
 use crate::diagnostic::warning::Warning;
 use crate::output::plot::{Axis, Chart};
+use crate::output::{CompleteFile, Outcome, Outputs, Plot};
 use crate::physics::record::{Record, RecordOptions};
 use crate::physics::stroke::measured::{InvertedRecord, Sensor};
 use crate::physics::stroke::{Inversion, ModelConstants, ModelKind};
@@ -30,7 +32,7 @@ settings! {
         distance: Option<Length>,
 
         sensor: Sensor,
-        files: Outputs,
+        files: WaveFiles,
 
         /// Print the summary as JSON
         json: bool,
@@ -63,10 +65,13 @@ Examples:
 
     type Outcome = Inverted;
 
+    fn outputs(&self) -> Result<Outputs> {
+        Ok(self.files.outputs().json(self.json))
+    }
+
     fn run(&self, session: &mut Session) -> Result<Inverted> {
         let distance = self.distance.map_or(0.0, |distance| distance.0);
         let inversion = Inversion::new(&self.constants.model(self.model)?, self.speed.0, distance)?;
-        self.files.claim(session)?;
         let record =
             Record::read(&self.file, &self.record, |unit| FIELD.unit(unit).is_some().into())?;
         let result = self
@@ -75,10 +80,7 @@ Examples:
             .map_err(|error| error.within(self.file.display()))?;
         session.warn(result.record.warnings(&self.file));
         session.warn([result.warnings(&inversion), self.sensor.warnings(&result)].concat());
-        let inverted =
-            Inverted { job: self.clone(), distance, result, warnings: session.warnings.clone() };
-        self.files.stage(&inverted, session)?;
-        inverted.show(self.json, session).map(|()| inverted)
+        Ok(Inverted { job: self.clone(), distance, result, warnings: session.warnings.clone() })
     }
 }
 
@@ -110,6 +112,28 @@ impl Outcome for Inverted {
         frame(&self.points(0.0), &[("time_us", &|row| tidy(row.0)), ("current_ka", &|row| row.1)])
     }
 
+    fn text(&self, _: Spelling) -> String {
+        self.to_string()
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Owned(self.values())
+    }
+
+    fn json(&self) -> Result<Value> {
+        Ok(self.values())
+    }
+
+    fn plots(&self) -> Result<Vec<Plot>> {
+        Ok(vec![Plot::of_charts(&self.charts()?)?])
+    }
+
+    fn write_rows(&self, path: &Path) -> Result<Vec<CompleteFile>> {
+        write_samples(path, &self.table()?, Some(&self.values()))
+    }
+}
+
+impl Inverted {
     fn values(&self) -> Value {
         let Self { job, result, .. } = self;
         let ((peak, rise), (at_peak, largest)) = (result.peak(), result.near_field());
@@ -135,10 +159,6 @@ impl Outcome for Inverted {
         });
         Warning::store(&self.warnings, &mut values);
         values
-    }
-
-    fn footer(&self) -> Option<Value> {
-        Some(self.values())
     }
 
     fn charts(&self) -> Result<Vec<Chart>> {

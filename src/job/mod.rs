@@ -1,20 +1,44 @@
 //! One file for each command: its settings and its steps. The command line and Python both run these.
 
 mod archives;
+mod codes;
 pub mod config;
-pub mod convert;
-pub mod coverage;
-pub mod density;
-pub mod field;
-pub mod fit;
-pub mod inspect;
-pub mod invert;
-pub mod propagate;
-pub mod reproduce;
+mod entry;
+mod rows;
 mod session;
-pub mod simulate;
-pub mod stats;
-pub mod summarize;
-pub mod waveform;
+pub mod split;
 
-pub use session::{Host, Job, Progress, Session, Splittable};
+mod convert;
+mod coverage;
+mod density;
+mod field;
+mod fit;
+mod inspect;
+mod invert;
+mod propagate;
+mod reproduce;
+mod simulate;
+mod stats;
+mod summarize;
+mod waveform;
+
+pub use entry::{Entry, Purpose};
+use entry::{plain, scheduled, splittable};
+pub use session::{Host, Job, Progress, Session, Splittable, run_silently};
+
+/// Every command, and so every function of Python's, in the order of the help.
+pub const JOBS: &[Entry] = &[
+    scheduled::<coverage::MapCoverage>(Purpose::Network),
+    splittable::<stats::Stats>(Purpose::Statistics),
+    splittable::<density::FindDensity>(Purpose::Statistics),
+    plain::<propagate::Propagate>(Purpose::Statistics),
+    plain::<inspect::Inspect>(Purpose::Files),
+    scheduled::<convert::Convert>(Purpose::Files),
+    scheduled::<summarize::Summarize>(Purpose::Files),
+    plain::<simulate::Simulate>(Purpose::Files),
+    plain::<waveform::Waveform>(Purpose::Waves),
+    plain::<fit::FitRecord>(Purpose::Waves),
+    plain::<field::Fields>(Purpose::Waves),
+    plain::<invert::Invert>(Purpose::Waves),
+    plain::<reproduce::Reproduce>(Purpose::Tools),
+];

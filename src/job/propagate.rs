@@ -1,8 +1,10 @@
 //! `fulmen propagate`.
 
+use super::rows::made_by;
 use super::session::{Job, Session};
 use crate::diagnostic::error::{Error, Result};
 use crate::inference::{Physics, Spread};
+use crate::output::Outputs;
 use crate::report::Propagated;
 use crate::setting::{SettingValue, settings};
 use crate::support::units::{CURRENT, FIELD, Length};
@@ -39,15 +41,17 @@ Examples:
 
     type Outcome = Propagated;
 
+    fn outputs(&self) -> Result<Outputs> {
+        Ok(Outputs::default().json(self.json))
+    }
+
     fn run(&self, session: &mut Session) -> Result<Propagated> {
         let given = self.field.map(|field| field.0).or(self.current.map(|current| current.0));
         let given = given.ok_or_else(|| Error::usage("`field` or `current` is required"))?;
-        let result = Propagated::new(&self.physics, given, self.field.is_some(), self.distance.0)?;
+        let (is_field, provenance) = (self.field.is_some(), made_by("propagation", self));
+        let result = Propagated::new(&self.physics, given, is_field, self.distance.0, provenance)?;
         session.warn(self.physics.warnings());
-        match self.json {
-            true => session.show(&format_args!("{:#}", result.json())).map(|()| result),
-            false => session.show(&result).map(|()| result),
-        }
+        Ok(result)
     }
 }
 

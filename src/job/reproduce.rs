@@ -1,14 +1,16 @@
 //! `fulmen reproduce`.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use polars::df;
 use polars::prelude::DataFrame;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::session::{Job, Session};
-use super::waveform::outcome::Outcome;
 use crate::diagnostic::error::{Error, ErrorKind, Result};
+use crate::diagnostic::message::Spelling;
+use crate::output::{Outcome, Outputs};
 use crate::reproduce::{Check, PAPERS, Paper, Reproduction};
 use crate::setting::{SettingValue, one_of, settings};
 
@@ -47,15 +49,23 @@ impl Job for Reproduce {
 
     type Outcome = Reproduced;
 
+    fn outputs(&self) -> Result<Outputs> {
+        Ok(Outputs::default().json(self.json))
+    }
+
     fn run(&self, session: &mut Session) -> Result<Reproduced> {
         let papers =
             PAPERS.iter().filter(|paper| self.paper.is_none_or(|it| it.name == paper.name));
         let results = papers.map(|paper| Ok((paper, (paper.reproduce)()?)));
         let reproduced = Reproduced(results.collect::<Result<_>>()?);
-        reproduced.show(self.json, session)?;
         match reproduced.checks().filter(|(_, check)| !check.holds()).count() {
             0 => Ok(reproduced),
             wrong => {
+                if self.json {
+                    session.show(&format_args!("{:#}", reproduced.values()))?;
+                } else {
+                    session.show(&reproduced)?;
+                }
                 let facts =
                     format!("{wrong} of {} values do not match", reproduced.checks().count());
                 Err(Error::new(ErrorKind::Mismatch, "mismatch", facts))
@@ -88,6 +98,20 @@ impl Outcome for Reproduced {
         )?)
     }
 
+    fn text(&self, _: Spelling) -> String {
+        self.to_string()
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Owned(json!({"kind": "reproduction", "version": env!("CARGO_PKG_VERSION")}))
+    }
+
+    fn json(&self) -> Result<Value> {
+        Ok(self.values())
+    }
+}
+
+impl Reproduced {
     fn values(&self) -> Value {
         self.checks().map(|(paper, check)| check.to_json(paper)).collect()
     }

@@ -4,11 +4,13 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Spelling;
 use crate::diagnostic::warning::Warning;
-use crate::output::{CompleteFile, check_targets, commit_all};
+use crate::output::{AnyOutcome, CompleteFile, Outputs, check_targets, commit_all};
 use crate::reading::{Frame, Inputs, Unreadable};
 use crate::setting::SettingGroup;
 use crate::summary::{FileCounts, RowCounts, Summarizer};
+use crate::support::threads::in_pool;
 
 /// A command's settings, and its work.
 pub trait Job: SettingGroup + Sync {
@@ -18,29 +20,62 @@ pub trait Job: SettingGroup + Sync {
     /// For the end of the command's help.
     const EXAMPLES: &str;
 
-    type Outcome: Send;
+    type Outcome: AnyOutcome;
 
     /// The size of the pool that it is to run in, if the user has chosen one.
     fn threads(&self) -> Option<usize> {
         None
     }
 
+    /// The files that its result goes to. They are checked before [`Self::run`].
+    fn outputs(&self) -> Result<Outputs> {
+        Ok(Outputs::default())
+    }
+
     fn run(&self, session: &mut Session) -> Result<Self::Outcome>;
+
+    /// What the command prints of the result, if anything.
+    fn printed(&self, outcome: &Self::Outcome, _session: &Session) -> Option<String> {
+        Some(outcome.parts().text(Spelling::FLAGS))
+    }
 }
 
 /// A job whose reading can be split among machines, each of which writes a summary.
 pub trait Splittable: Job {
-    /// Also claims the outputs.
     fn find_inputs(&self, session: &mut Session) -> Result<Inputs>;
 
     fn summarizer(&self) -> Result<Summarizer>;
 }
 
+/// Checks a job's outputs, does it, and stages and shows its result.
+pub fn perform<J: Job>(job: &J, session: &mut Session) -> Result<J::Outcome> {
+    let outputs = job.outputs()?;
+    session.claim(outputs.targets()?)?;
+    in_pool(job.threads(), || {
+        let outcome = job.run(session)?;
+        let mut unsaid = outcome.parts().warnings();
+        unsaid.retain(|warning| !session.warnings.contains(warning));
+        session.warn(unsaid);
+        session.verdict = outcome.parts().verdict();
+        session.stage(outputs.complete(outcome.parts())?);
+        if outputs.as_json {
+            session.host.print(&format_args!("{:#}", outcome.parts().json()?))?;
+        } else if session.is_shown()
+            && let Some(text) = job.printed(&outcome, session)
+        {
+            session.host.print(&text)?;
+        }
+        Ok(outcome)
+    })
+}
+
 /// Does a job for a Rust program.
 pub fn run_silently<J: Job>(job: &J) -> Result<J::Outcome> {
+    job.check()?;
     let mut session = Session::new(&Silent, Vec::new());
-    let outcome = job.check().and_then(|()| job.run(&mut session))?;
-    session.commit().map(|()| outcome)
+    let outcome = perform(job, &mut session)?;
+    session.commit()?;
+    Ok(outcome)
 }
 
 /// Told of each run of bytes that is read. Dropping it ends the display.
@@ -51,6 +86,11 @@ pub trait Host: Sync {
     /// Shows the result.
     fn print(&self, _result: &dyn Display) -> Result<()> {
         Ok(())
+    }
+
+    /// Whether [`Self::print`] has anywhere to print.
+    fn prints(&self) -> bool {
+        false
     }
 
     /// Says what was done.
@@ -96,6 +136,7 @@ pub struct Session<'a> {
     pub outputs: Vec<PathBuf>,
     pub warnings: Vec<Warning>,
     pub account: Option<Account>,
+    pub verdict: Option<String>,
     staged: Vec<CompleteFile>,
     /// What is to be said once the outputs are in place.
     pub news: Option<String>,
@@ -103,14 +144,14 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(host: &'a dyn Host, read: Vec<PathBuf>) -> Self {
-        let (reserved, outputs, warnings) = Default::default();
         Self {
             host,
             frame: None,
             read,
-            reserved,
-            outputs,
-            warnings,
+            reserved: Vec::new(),
+            outputs: Vec::new(),
+            warnings: Vec::new(),
+            verdict: None,
             account: None,
             staged: Vec::new(),
             news: None,
@@ -131,17 +172,25 @@ impl<'a> Session<'a> {
 
     pub fn commit(&mut self) -> Result<()> {
         commit_all(std::mem::take(&mut self.staged))?;
-        self.news.take().iter().for_each(|news| self.host.inform(news));
+        if let Some(news) = self.news.take() {
+            self.host.inform(&news);
+        }
         Ok(())
     }
 
-    /// Shows a result, unless the front end is quiet and the result went to a file.
+    /// A quiet front end shows no result that went to a file.
+    fn is_shown(&self) -> bool {
+        self.host.prints() && (!self.host.is_quiet() || self.outputs.is_empty())
+    }
+
+    /// Shows a part of the result at once, which a later failure would otherwise lose.
     pub fn show(&self, result: &dyn Display) -> Result<()> {
-        if self.host.is_quiet() && !self.outputs.is_empty() {
-            Ok(())
-        } else {
-            self.host.print(result)
-        }
+        if self.is_shown() { self.host.print(result) } else { Ok(()) }
+    }
+
+    /// What became of the rows, in a few lines, or nothing if no archive was read.
+    pub fn row_account(&self) -> String {
+        self.account.as_ref().map(|account| account.rows.to_string()).unwrap_or_default()
     }
 
     /// Checks, before the long work, that the outputs can be written and replace nothing that is read.
@@ -151,7 +200,8 @@ impl<'a> Session<'a> {
         check_targets(&self.written(), &read)
     }
 
-    /// Expands the inputs' names, and then claims the outputs.
+    /// Expands the inputs' names, and checks every output against them. `outputs` are the files
+    /// that the job writes itself, beside those of [`Job::outputs`].
     pub fn find_inputs(
         &mut self,
         names: &[impl AsRef<Path>],
@@ -161,7 +211,8 @@ impl<'a> Session<'a> {
         self.outputs.extend(outputs);
         let inputs = Inputs::find(names, &[&self.written()[..], cache.as_slice()].concat());
         self.read.extend(inputs.iter().flat_map(Inputs::paths).map(Path::to_owned));
-        self.claim(None::<PathBuf>).and(inputs)
+        self.claim(Vec::<PathBuf>::new())?;
+        inputs
     }
 
     fn written(&self) -> Vec<&Path> {

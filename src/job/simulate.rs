@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use polars::prelude::DataFrame;
 
+use super::rows::{Origin, Rows, made_by};
 use super::session::{Job, Session};
 use crate::diagnostic::error::Result;
 use crate::setting::settings;
@@ -31,12 +32,16 @@ Examples:
   fulmen simulate -o strokes.parquet --strokes 1e6 --current cigre --speed lognormal:1.2e8,3.6e7
   fulmen simulate -o fields.csv --kind field --with-speed --rho-iv 0.3";
 
-    /// The strokes, unless a file took them.
-    type Outcome = Option<DataFrame>;
+    type Outcome = Rows;
 
     fn run(&self, session: &mut Session) -> Result<Self::Outcome> {
         session.warn(self.simulator.physics.warnings());
-        let Some(path) = &self.output else { return self.simulator.frame().map(Some) };
+        let provenance = made_by("synthetic archive", &self.simulator);
+        let Some(path) = &self.output else {
+            let strokes = self.simulator.frame()?;
+            let text = counted(strokes.height() as u64, "synthetic stroke");
+            return Ok(Rows::new(strokes, None, Origin::Made { provenance, text }));
+        };
         session.claim([path])?;
         let written = self.simulator.write(path)?;
         let missed = match self.simulator.strokes.0 - written {
@@ -44,6 +49,7 @@ Examples:
             missed => format!("; the network missed {}", grouped(missed)),
         };
         let strokes = counted(written, "synthetic stroke");
-        session.show(&format_args!("Wrote {strokes} to {}{missed}.", path.display())).map(|()| None)
+        let text = format!("Wrote {strokes} to {}{missed}.", path.display());
+        Ok(Rows::new(DataFrame::empty(), Some(path), Origin::Made { provenance, text }))
     }
 }

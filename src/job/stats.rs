@@ -1,11 +1,14 @@
 //! `fulmen stats`.
 
+use std::path::PathBuf;
+
 use super::archives::Archives;
 use super::session::{Job, Session, Splittable};
 use crate::diagnostic::error::Result;
 use crate::inference::Settings;
+use crate::output::{Outputs, ResultFiles};
 use crate::reading::Inputs;
-use crate::report::{Report, ReportFiles, check_threshold};
+use crate::report::{Report, check_threshold, grid_of};
 use crate::setting::settings;
 use crate::summary::Summarizer;
 
@@ -13,7 +16,12 @@ settings! {
     #[check(|job: &Self| check_threshold(&job.summarizer.reader.filters, &job.inference))]
     pub struct Stats {
         archives: Archives,
-        files: ReportFiles,
+        files: ResultFiles,
+
+        /// Write the fraction of strokes above each current from 1 to 1,000 kA: .parquet, .json or .csv
+        #[setting(output("FILE"), heading("Output"))]
+        curves: Option<PathBuf>,
+
         inference: Settings,
         summarizer: Summarizer,
     }
@@ -25,11 +33,7 @@ impl Splittable for Stats {
     }
 
     fn find_inputs(&self, session: &mut Session) -> Result<Inputs> {
-        self.archives.find(
-            session,
-            self.files.targets(&self.summarizer)?,
-            self.summarizer.cache.as_deref(),
-        )
+        self.archives.find(session, Vec::new(), self.summarizer.cache.as_deref())
     }
 }
 
@@ -50,14 +54,22 @@ Examples:
         self.summarizer.reader.threads
     }
 
+    fn outputs(&self) -> Result<Outputs> {
+        let mut outputs = self.files.outputs().typeset().table("curves", &self.curves);
+        if self.summarizer.groups_are_places() {
+            outputs = outputs.located();
+        }
+        if grid_of(&self.summarizer.keys).is_some() {
+            outputs = outputs.gridded();
+        }
+        Ok(outputs)
+    }
+
     fn run(&self, session: &mut Session) -> Result<Report> {
         let (inputs, summarizer) = (self.find_inputs(session)?, &self.summarizer);
         let summary = (self.archives)
             .read((&inputs, &summarizer.reader), session, |run| run.gather(summarizer, &inputs))?;
         session.warn(summary.diagnostics());
-        let report = Report::new(&summary, &self.inference)?;
-        session.warn(report.own_warnings().to_vec());
-        session.stage(self.files.complete(&report)?);
-        session.show(&report).map(|()| report)
+        Report::new(&summary, &self.inference)
     }
 }

@@ -2,12 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use polars::prelude::DataFrame;
+use tempfile::TempDir;
+
 use super::archives::Archives;
+use super::rows::{Origin, Rows};
 use super::session::{Job, Session, run_silently};
-use crate::diagnostic::error::Result;
+use crate::diagnostic::error::{Error, Result};
 use crate::reading::RejectLimit;
 use crate::setting::settings;
-use crate::summary::{RowCounts, Run, Summarizer, Summary, SummaryWriter};
+use crate::summary::{RowCounts, Run, Summarizer, SummaryWriter};
 
 settings! {
     pub struct Summarize {
@@ -15,7 +19,7 @@ settings! {
 
         /// The summary to write, as Parquet
         #[setting(output("FILE"), short('o'), required)]
-        output: PathBuf,
+        output: Option<PathBuf>,
 
         summarizer: Summarizer,
     }
@@ -31,11 +35,19 @@ Examples:
   fulmen summarize 2024/ --by polarity,order,day -o 2024.parquet
   fulmen stats 2024.parquet 2025/ --by polarity,year";
 
-    /// The account of the inputs, without the groups.
-    type Outcome = Summary;
+    type Outcome = Rows;
 
-    fn run(&self, session: &mut Session) -> Result<Summary> {
-        let Self { archives, output, summarizer } = self;
+    fn run(&self, session: &mut Session) -> Result<Rows> {
+        let Self { archives, summarizer, .. } = self;
+        // Python need name no file. The summary then lasts as long as the result.
+        let mut folder = None;
+        let output = &match &self.output {
+            Some(path) => path.clone(),
+            None => {
+                let failed = |cause| Error::io("write", &std::env::temp_dir(), cause);
+                folder.insert(TempDir::new().map_err(failed)?).path().join("summary.parquet")
+            }
+        };
         let inputs = archives.find(session, vec![output.clone()], summarizer.cache.as_deref())?;
         let mut writer = SummaryWriter::create(output, summarizer)?;
         let mut reader = summarizer.reader.clone();
@@ -49,7 +61,12 @@ Examples:
         session.warn(summary.diagnostics());
         session.stage([writer.complete(&summary)?]);
         session.news = Some(format!("{}\nwrote {}", summary.rows(), output.display()));
-        Ok(summary)
+        let origin = Origin::read(summary, "summary", summarizer.provenance());
+        Ok(Rows::new(DataFrame::empty(), Some(output), origin).keeping(folder))
+    }
+
+    fn printed(&self, _: &Rows, _: &Session) -> Option<String> {
+        None
     }
 }
 
@@ -63,8 +80,9 @@ impl Summarizer {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         output: impl AsRef<Path>,
     ) -> Result<RowCounts> {
-        let (archives, output) = (Archives::of(paths), output.as_ref().to_owned());
+        let (archives, output) = (Archives::of(paths), Some(output.as_ref().to_owned()));
         let job = Summarize { archives, output, summarizer: self.clone() };
-        run_silently(&job).map(|summary| summary.rows())
+        let (_, summary) = run_silently(&job)?.with_summary();
+        Ok(summary.rows())
     }
 }

@@ -1,12 +1,13 @@
 //! A file that is written beside its target and renamed over it when it is complete.
 
 use std::fs;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
+use super::unfinished::{self, Unfinished};
 use crate::diagnostic::error::{Error, Result};
 
 const PARTIAL_PREFIX: &str = ".fulmen-partial-";
@@ -18,6 +19,7 @@ const LOCKING_GRACE: Duration = Duration::from_secs(60);
 pub struct AtomicFile {
     partial: BufWriter<NamedTempFile>,
     target: Target,
+    listed: Unfinished,
 }
 
 enum Target {
@@ -31,6 +33,7 @@ enum Target {
 pub struct CompleteFile {
     partial: NamedTempFile,
     target: Target,
+    _listed: Unfinished,
 }
 
 impl AtomicFile {
@@ -41,10 +44,12 @@ impl AtomicFile {
             return Err(failed(&"it is a folder"));
         }
         if is_stream(target) {
-            let partial = NamedTempFile::new().map_err(|cause| failed(&cause))?;
+            let (partial, listed) =
+                Unfinished::make(NamedTempFile::new).map_err(|cause| failed(&cause))?;
             return Ok(Self {
                 partial: BufWriter::new(partial),
                 target: Target::Stream(target.into()),
+                listed,
             });
         }
         // Following a link replaces the file behind it, as writing in place would.
@@ -52,10 +57,12 @@ impl AtomicFile {
         if !folder_of(&resolved).is_dir() {
             return Err(failed(&"its folder does not exist"));
         }
-        let partial = tempfile::Builder::new()
-            .prefix(PARTIAL_PREFIX)
-            .make_in(folder_of(&resolved), |path| fs::File::create_new(path))
-            .map_err(|cause| failed(&cause))?;
+        let make = || {
+            tempfile::Builder::new()
+                .prefix(PARTIAL_PREFIX)
+                .make_in(folder_of(&resolved), |path| fs::File::create_new(path))
+        };
+        let (partial, listed) = Unfinished::make(make).map_err(|cause| failed(&cause))?;
         // Both are courtesies that some file systems refuse.
         let _ = partial.as_file().try_lock();
         if let Some(existing) = existing {
@@ -64,7 +71,20 @@ impl AtomicFile {
         Ok(Self {
             partial: BufWriter::with_capacity(1 << 16, partial),
             target: Target::File(resolved),
+            listed,
         })
+    }
+
+    /// Changes the last `count` bytes that were written.
+    pub fn change_end(&mut self, count: usize, change: impl FnOnce(&mut [u8])) -> io::Result<()> {
+        self.partial.flush()?;
+        let file = self.partial.get_mut();
+        let start = file.seek(SeekFrom::End(-(count as i64)))?;
+        let mut end = vec![0; count];
+        file.read_exact(&mut end)?;
+        change(&mut end);
+        file.seek(SeekFrom::Start(start))?;
+        file.write_all(&end)
     }
 
     pub fn complete(self) -> Result<CompleteFile> {
@@ -77,10 +97,10 @@ impl AtomicFile {
     }
 
     fn flushed(self, sync: fn(&fs::File) -> io::Result<()>) -> Result<CompleteFile> {
-        let Self { partial, target } = self;
+        let Self { partial, target, listed } = self;
         let partial = partial.into_inner().map_err(io::IntoInnerError::into_error);
         match partial.and_then(|partial| sync(partial.as_file()).map(|()| partial)) {
-            Ok(partial) => Ok(CompleteFile { partial, target }),
+            Ok(partial) => Ok(CompleteFile { partial, target, _listed: listed }),
             Err(cause) => Err(Error::io("write", target.path(), cause)),
         }
     }
@@ -106,9 +126,11 @@ impl CompleteFile {
 }
 
 /// Streams come first, because they alone can still fail for lack of room.
-pub fn commit_all(mut files: Vec<CompleteFile>) -> Result<()> {
-    files.sort_by_key(|file| matches!(file.target, Target::File(_)));
-    files.into_iter().try_for_each(CompleteFile::commit)
+pub fn commit_all(files: Vec<CompleteFile>) -> Result<()> {
+    let (streams, files): (Vec<_>, Vec<_>) =
+        files.into_iter().partition(|file| matches!(file.target, Target::Stream(_)));
+    streams.into_iter().try_for_each(CompleteFile::commit)?;
+    unfinished::without_termination(|| files.into_iter().try_for_each(CompleteFile::commit))
 }
 
 fn write_through(mut bytes: fs::File, path: &Path) -> io::Result<()> {

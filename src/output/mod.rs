@@ -1,23 +1,29 @@
 //! Tables, pages and plots, in files that are written whole or not at all.
 
 mod atomic;
+mod features;
+mod files;
 mod format;
+mod geotiff;
+mod outcome;
 pub mod page;
 mod parquet;
 pub mod plot;
 mod result;
 mod table;
 mod text;
+pub mod unfinished;
 
 pub use atomic::{
     AtomicFile, CompleteFile, check_targets, commit_all, complete_file, remove_abandoned, resolve,
     write_file,
 };
-pub use format::TableFormat;
+pub use features::feature_collection;
+pub use files::{Outputs, ResultFiles, write_by_name};
+pub use format::{TableFormat, has_extension};
+pub use outcome::{AnyOutcome, Grid, Outcome, Places, Plot, Typeset, lacks};
 pub use parquet::METADATA_KEY;
-pub use result::{
-    check_page_name, is_geojson, result_files, write_features, write_located, write_result,
-};
+pub use result::write_result;
 pub use table::{BATCH_ROWS, TableWriter, complete_table};
 
 use crate::diagnostic::error::Error;

@@ -103,6 +103,30 @@ pub fn set_footer(file: &mut ParquetFile, metadata: &serde_json::Value) {
     file.append_key_value_metadata(KeyValue::new(METADATA_KEY.to_owned(), metadata.to_string()));
 }
 
+/// Writes the footer, in a form that older readers know.
+///
+/// The parquet crate always marks float columns with the IEEE 754 order, which polars up to 1.42
+/// refuses. The usual order means the same for us, since we write no NaN.
+pub fn finish(file: ParquetFile) -> Fallible<AtomicFile> {
+    // In Thrift's compact form. The orders end the footer, one for each column.
+    const IEEE_754_ORDER: [u8; 3] = [0x2c, 0, 0];
+    const TYPE_DEFINED_ORDER: [u8; 3] = [0x1c, 0, 0];
+    // The footer's stop, its length, and `PAR1`.
+    const BYTES_AFTER: usize = 1 + 4 + 4;
+
+    let columns = file.schema_descr().num_columns();
+    let mut file = file.into_inner()?;
+    let order_bytes = columns * IEEE_754_ORDER.len();
+    file.change_end(order_bytes + BYTES_AFTER, |end| {
+        let (orders, _) = end[..order_bytes].as_chunks_mut();
+        // A later version of the crate may lay the footer out otherwise, and must not be damaged.
+        if orders.iter().all(|order| [IEEE_754_ORDER, TYPE_DEFINED_ORDER].contains(order)) {
+            orders.fill(TYPE_DEFINED_ORDER);
+        }
+    })?;
+    Ok(file)
+}
+
 pub fn nanoseconds_in(unit: pl::TimeUnit) -> i64 {
     match unit {
         pl::TimeUnit::Nanoseconds => 1,

@@ -10,7 +10,9 @@ use serde_json::Value;
 
 use super::atomic::{AtomicFile, CompleteFile};
 use super::format::TableFormat;
-use super::parquet::{Fallible, METADATA_KEY, ParquetEncoder, ParquetFile, RowGroup, set_footer};
+use super::parquet::{
+    Fallible, METADATA_KEY, ParquetEncoder, ParquetFile, RowGroup, finish, set_footer,
+};
 use super::text::{csv_header, csv_rows, json_rows};
 use crate::diagnostic::error::{Error, Result};
 
@@ -179,7 +181,7 @@ impl TableWriter {
             self.write_pending()?;
         }
         let file: Fallible<_> = match self.file {
-            File::Parquet(file) => file.into_inner().map_err(Into::into),
+            File::Parquet(file) => finish(*file),
             File::Text { mut file, closing, .. } => {
                 file.write_all(closing.as_bytes()).map(|()| file).map_err(Into::into)
             }

@@ -2,6 +2,7 @@
 
 mod archive;
 mod currents;
+mod outcome;
 mod page;
 mod rate;
 mod result;

@@ -3,9 +3,9 @@
 mod comparison;
 mod curves;
 mod facts;
-mod files;
 mod group;
 mod listing;
+mod outcome;
 mod overview;
 mod page;
 mod propagated;
@@ -20,9 +20,10 @@ mod wording;
 use std::path::Path;
 
 use crate::diagnostic::error::Result;
-pub use files::ReportFiles;
+use crate::output::{Outcome, commit_all, write_file};
 use group::{GroupReport, column_keys};
 pub use listing::{Listing, Weight};
+pub use outcome::grid_of;
 pub use propagated::Propagated;
 pub use result::{Report, check_threshold};
 
@@ -34,7 +35,7 @@ impl Report {
     /// # Errors
     /// If the extension is another, or writing fails. An existing file is then left as it was.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        ReportFiles { output: Some(path.as_ref().into()), ..ReportFiles::default() }.write(self)
+        commit_all(self.write_rows(path.as_ref())?)
     }
 
     /// Writes one web page, which needs no network, with the result, its plots and its provenance.
@@ -42,6 +43,6 @@ impl Report {
     /// # Errors
     /// If writing fails.
     pub fn write_html(&self, path: impl AsRef<Path>) -> Result<()> {
-        ReportFiles { html: Some(path.as_ref().into()), ..ReportFiles::default() }.write(self)
+        write_file(path.as_ref(), Outcome::page(self, None)?)
     }
 }

@@ -1,26 +1,35 @@
 //! The result of `fulmen propagate`: the moments of the currents and of the fields, by model.
 
-use std::fmt;
+use std::borrow::Cow;
 
+use polars::prelude::{Column, DataFrame};
 use serde_json::{Value, json};
 
 use super::listing::{Listing, Weight};
 use crate::diagnostic::error::{Error, Result};
-use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::message::{Message, Spelling, message};
 use crate::inference::{NoAnswer, Physics, Propagation, Spread};
+use crate::output::Outcome;
 use crate::support::wording::{four_digits, number, paragraph, percent};
 
 const COLUMNS: [&str; 4] = ["mean_ka", "sd_ka", "field_mean_v_m", "field_sd_v_m"];
 
 pub struct Propagated {
     /// One flat object for each model.
-    pub records: Vec<Value>,
-    pub assumptions: Vec<Message>,
+    records: Vec<Value>,
+    assumptions: Vec<Message>,
+    provenance: Value,
 }
 
 impl Propagated {
     /// From the moments of the fields at `distance`, or else from those of the currents.
-    pub fn new(physics: &Physics, given: Spread, is_field: bool, distance: f64) -> Result<Self> {
+    pub fn new(
+        physics: &Physics,
+        given: Spread,
+        is_field: bool,
+        distance: f64,
+        mut provenance: Value,
+    ) -> Result<Self> {
         let (tables, correlation) = (physics.speed_tables()?, physics.correlation);
         let mut records = Vec::new();
         for (model, speeds) in &tables {
@@ -41,13 +50,10 @@ impl Propagated {
             }));
         }
         let distance = message!("The fields are far-field peaks at {} km.", distance / 1e3);
-        let assumptions =
+        let assumptions: Vec<Message> =
             [distance].into_iter().chain(physics.assumptions(tables[0].1.speed)).collect();
-        Ok(Self { records, assumptions })
-    }
-
-    pub fn json(&self) -> Value {
-        if let [only] = &self.records[..] { only.clone() } else { json!(self.records) }
+        provenance["assumptions"] = assumptions.iter().map(Message::text).collect();
+        Ok(Self { records, assumptions, provenance })
     }
 }
 
@@ -74,15 +80,43 @@ fn both_sides(
     }
 }
 
-impl fmt::Display for Propagated {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Outcome for Propagated {
+    fn table(&self) -> Result<DataFrame> {
+        let mut columns = Vec::new();
+        for (name, first) in self.records[0].as_object().into_iter().flatten() {
+            let cells = self.records.iter().map(|record| &record[name]);
+            columns.push(if first.is_string() {
+                Column::new(name.into(), Vec::from_iter(cells.map(Value::as_str)))
+            } else {
+                Column::new(name.into(), Vec::from_iter(cells.map(Value::as_f64)))
+            });
+        }
+        Ok(DataFrame::new(self.records.len(), columns)?)
+    }
+
+    fn text(&self, spelling: Spelling) -> String {
         let headings = ["current mean, kA", "current sd, kA", "field mean, V/m", "field sd, V/m"];
         let mut listing = Listing::new(["model".to_owned()], headings.map(str::to_owned));
         for record in &self.records {
             let numbers = COLUMNS.iter().filter_map(|name| record[name].as_f64()).map(four_digits);
             listing.add(Weight::Plain, record["model"].as_str().map(str::to_uppercase), numbers);
         }
-        write!(f, "{listing}\nThe statistics rest on these assumptions.")?;
-        self.assumptions.iter().try_for_each(|it| write!(f, "\n{}", paragraph("  - ", &it.text())))
+        let mut text = format!("{listing}\nThe statistics rest on these assumptions.");
+        for assumption in &self.assumptions {
+            text += &format!("\n{}", paragraph("  - ", &assumption.spelled(spelling)));
+        }
+        text
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Borrowed(&self.provenance)
+    }
+
+    fn assumptions(&self) -> &[Message] {
+        &self.assumptions
+    }
+
+    fn json(&self) -> Result<Value> {
+        Ok(if let [only] = &self.records[..] { only.clone() } else { json!(self.records) })
     }
 }

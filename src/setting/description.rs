@@ -99,7 +99,12 @@ impl Setting {
     pub fn of_field(field: &str, doc_lines: &[&str], heading: Option<&'static str>) -> Self {
         let paragraphs = doc_lines.split(|line| line.is_empty()).map(|lines| lines.concat());
         let help = paragraphs.map(|text| text.trim().to_owned()).collect::<Vec<_>>().join("\n\n");
-        Self { name: field.replace('_', "-"), help, heading, ..Self::default() }
+        Self {
+            name: field.trim_start_matches("r#").replace('_', "-"),
+            help,
+            heading,
+            ..Self::default()
+        }
     }
 
     /// Adds a group's settings. One that two groups share is offered once, and both take its value.

@@ -43,6 +43,11 @@ pub trait SettingGroup: Field + Default {
     /// Parses and checks what a front end was given.
     fn from_given(given: &Given) -> Result<Self> {
         given.check_relations(&Self::settings())?;
+        Self::parsed(given)
+    }
+
+    /// As [`Self::from_given`], for a front end that has rules of its own on what is required.
+    fn parsed(given: &Given) -> Result<Self> {
         let mut group = Self::default();
         group.assign(&Setting::default(), given)?;
         group.check().map(|()| group)

@@ -1,6 +1,7 @@
 //! Tools that know nothing of lightning: numbers, text, units and threads.
 
 pub mod constants;
+pub mod earth;
 pub mod numerics;
 pub mod simd;
 pub mod text;

@@ -19,6 +19,10 @@ impl Host for Console {
         print(result)
     }
 
+    fn prints(&self) -> bool {
+        true
+    }
+
     fn inform(&self, news: &dyn Display) {
         if !self.is_quiet {
             inform(news);
@@ -60,6 +64,9 @@ pub fn inform(message: impl Display) {
     // There is nowhere left to report a failure to write here.
     let _ = write_lines(io::stderr().lock(), message);
 }
+
+/// The run did all its work, and gave a warning that `--fail-on` names.
+pub const WARNED: u8 = 5;
 
 pub fn exit_code(kind: ErrorKind) -> u8 {
     match kind {

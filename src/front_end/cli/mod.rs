@@ -1,11 +1,11 @@
 //! The command line: it turns arguments into a job's settings, and shows what the job says.
 
-mod commands;
 mod console;
 mod flags;
+mod help;
 mod manual;
 mod scheduled;
-mod split;
+mod signals;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -13,12 +13,9 @@ use std::process::ExitCode;
 use clap::{ArgMatches, Command};
 
 use crate::diagnostic::error::Result;
-use commands::COMMANDS;
-
-const AFTER_HELP: &str = "\
-Start with `fulmen stats FILE`; `fulmen COMMAND --help` explains each command.
-
-Exit codes: 0 done, 1 a `reproduce` mismatch, 2 usage, 3 bad data, 4 input or output failure.";
+use crate::job::{Entry, JOBS, Session};
+use crate::setting::Setting;
+use console::Console;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -33,8 +30,9 @@ pub(crate) fn run_with(words: Vec<OsString>) -> u8 {
             hook(panic);
         }
     }));
+    signals::clean_up_on_termination();
     match run(&cli().get_matches_from(words)) {
-        Ok(()) => 0,
+        Ok(code) => code,
         Err(error) => {
             console::inform(format_args!("error: {error}"));
             console::exit_code(error.kind())
@@ -42,31 +40,39 @@ pub(crate) fn run_with(words: Vec<OsString>) -> u8 {
     }
 }
 
-/// Each command's name and settings.
-#[cfg(feature = "python")]
-pub(crate) fn settings() -> Vec<(&'static str, Vec<crate::setting::Setting>)> {
-    COMMANDS.iter().map(|entry| (entry.name, (entry.settings)())).collect()
-}
-
 fn cli() -> Command {
-    let jobs =
-        COMMANDS.iter().map(|entry| flags::add_arguments(entry.command(), &(entry.settings)()));
-    Command::new("fulmen")
+    let jobs = JOBS.iter().map(|job| flags::add_arguments(help::command(job), &settings(job)));
+    let cli = Command::new("fulmen")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
-        .after_help(AFTER_HELP)
-        .max_term_width(100)
+        .max_term_width(help::WIDTH)
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(jobs)
-        .subcommands(manual::commands())
+        .subcommands(manual::commands());
+    help::grouped(cli)
 }
 
-fn run(matches: &ArgMatches) -> Result<()> {
+/// The job's own settings, and those that only its command has.
+fn settings(job: &Entry) -> Vec<Setting> {
+    if job.is_scheduled { job.scheduled_settings() } else { (job.settings)() }
+}
+
+/// Gives the exit code of a run that did its work.
+fn run(matches: &ArgMatches) -> Result<u8> {
     let (name, matches) = matches.subcommand().expect("a command is required");
-    let Some(entry) = COMMANDS.iter().find(|entry| entry.name == name) else {
-        return manual::run(name, matches, cli());
+    let Some(job) = JOBS.iter().find(|job| job.name == name) else {
+        manual::run(name, matches, cli())?;
+        return Ok(0);
     };
-    let settings = (entry.settings)();
-    (entry.run)(&settings, flags::given(&settings, matches))
+    let settings = settings(job);
+    let given = flags::given(&settings, matches);
+    if job.is_scheduled {
+        return scheduled::run(job, &settings, given);
+    }
+    given.check_relations(&settings)?;
+    let mut session = Session::new(&Console { is_quiet: false }, given.files_read(&settings));
+    (job.run)(&given, &mut session)?;
+    session.commit()?;
+    Ok(0)
 }

@@ -1,97 +1,112 @@
-//! What the commands that read whole archives offer a scheduler: a configuration, a run summary
-//! and silence.
+//! What the commands that read whole archives offer a scheduler: a configuration, a run summary,
+//! silence, and an exit code for warnings.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde_json::json;
 
-use super::console::{Console, exit_code};
+use super::console::{self, Console, WARNED, exit_code};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::warning::Warning;
-use crate::job::Session;
-use crate::job::config::read_config;
+use crate::job::config::{Scheduling, read_config};
+use crate::job::split::Split;
+use crate::job::{Entry, Session};
 use crate::output::{check_targets, complete_file, write_file};
 use crate::reading::Inputs;
-use crate::setting::{Given, Setting, SettingGroup, settings};
+use crate::setting::{Given, Setting, SettingGroup};
 
 const FORMAT_VERSION: u32 = 1;
 
-settings! {
-    #[heading("Running")]
-    pub struct Scheduling {
-        /// Take inputs and flags from this TOML file; those on the command line win
-        #[setting(value("FILE"))]
-        config: Option<PathBuf>,
-
-        /// Write the outcome as JSON, also when the run fails
-        #[setting(output("FILE"))]
-        run_summary: Option<PathBuf>,
-
-        /// Print nothing but errors, and the table if no file is to take it
-        #[setting(short('q'))]
-        quiet: bool,
-    }
-}
-
-/// Completes `given` from its configuration, does `work`, and writes the run summary.
-///
-/// `commands` are all that a configuration may serve. `work` says whether the job has an outcome.
-pub fn run(
-    (name, settings): (&str, &[Setting]),
-    commands: &dyn Fn() -> Vec<(&'static str, Vec<Setting>)>,
-    mut given: Given,
-    work: impl FnOnce(&Given, &mut Session) -> Result<bool>,
-) -> Result<()> {
-    let start = (jiff::Timestamp::now(), Instant::now());
+/// Completes `given` from its configuration, does the job, and writes the run summary. Gives the
+/// exit code of a run that did its work.
+pub fn run(job: &Entry, settings: &[Setting], mut given: Given) -> Result<u8> {
+    let start = Start { time: jiff::Timestamp::now(), clock: Instant::now() };
     if let Some(path) = Scheduling::from_given(&given)?.config {
-        read_config(&path, name, &commands(), &mut given)?;
+        read_config(&path, job.name, settings, &mut given)?;
     }
-    let Scheduling { run_summary, quiet, .. } = Scheduling::from_given(&given)?;
-    let console = Console { is_quiet: quiet };
+    let scheduling = Scheduling::from_given(&given)?;
+    let console = Console { is_quiet: scheduling.quiet };
     let mut session = Session::new(&console, given.files_read(settings));
-    session.reserved.extend(run_summary.clone());
-    let result = work(&given, &mut session);
-    let Some(path) = run_summary.filter(|_| !matches!(result, Ok(false))) else {
-        return result.and_then(|_| session.commit());
-    };
-    let result = result.and_then(|_| {
-        session.stage([complete_file(&path, outcome(&session, None, start))?]);
-        session.commit()
-    });
-    if let Err(error) = &result {
-        let text = outcome(&session, Some(error), start);
-        if !is_an_input(&path, &session.read) {
-            // The run's own failure is the one to report.
-            let _ = write_file(&path, text);
-        }
+    session.reserved.extend(scheduling.run_summary.clone());
+
+    let result = work(job, settings, &given, &scheduling, &mut session, &start);
+    if let (Err(error), Some(path)) = (&result, &scheduling.run_summary)
+        && !is_an_input(path, &session.read)
+    {
+        // The run's own failure is the one to report.
+        let _ = write_file(path, run_summary(&session, Ending::Failed(error), &start));
     }
     result
 }
 
-fn outcome(
-    session: &Session,
-    error: Option<&Error>,
-    (started, clock): (jiff::Timestamp, Instant),
-) -> String {
+fn work(
+    job: &Entry,
+    settings: &[Setting],
+    given: &Given,
+    scheduling: &Scheduling,
+    session: &mut Session,
+    start: &Start,
+) -> Result<u8> {
+    given.check_relations(settings)?;
+    if let Some(plan) = job.plan
+        && Split::parsed(given)?.plan
+    {
+        console::print(plan(settings, given, session)?)?;
+        return Ok(0);
+    }
+    (job.run)(given, session)?;
+    let mut fatal = session.warnings.clone();
+    fatal.retain(|warning| scheduling.fail_on.iter().any(|code| code.matches(warning)));
+    if let Some(path) = &scheduling.run_summary {
+        let ending = if fatal.is_empty() { Ending::Done } else { Ending::Warned };
+        session.stage([complete_file(path, run_summary(session, ending, start))?]);
+    }
+    session.commit()?;
+    // A quiet run says this too, since its scheduler mails what it prints.
+    for warning in &fatal {
+        console::inform(format_args!("failing on {}: {warning}", warning.code()));
+    }
+    Ok(if fatal.is_empty() { 0 } else { WARNED })
+}
+
+struct Start {
+    time: jiff::Timestamp,
+    clock: Instant,
+}
+
+enum Ending<'a> {
+    Done,
+    /// Done, but with a warning that `--fail-on` names.
+    Warned,
+    Failed(&'a Error),
+}
+
+fn run_summary(session: &Session, ending: Ending, start: &Start) -> String {
+    let (status, code, error) = match ending {
+        Ending::Done => ("ok", 0, None),
+        Ending::Warned => ("warned", WARNED, None),
+        Ending::Failed(error) => ("failed", exit_code(error.kind()), Some(error)),
+    };
     let account = session.account.as_ref();
-    let outputs = session.outputs.iter().filter(|_| error.is_none());
-    let mut outcome = json!({
+    let outputs = if error.is_none() { &session.outputs[..] } else { &[] };
+    let mut summary = json!({
         "format_version": FORMAT_VERSION,
         "version": env!("CARGO_PKG_VERSION"),
-        "status": if error.is_some() { "failed" } else { "ok" },
-        "exit_code": error.map_or(0, |error| exit_code(error.kind())),
+        "status": status,
+        "exit_code": code,
         "error": error.map(ToString::to_string),
-        "error_code": error.map(|error| error.code()),
-        "started": started,
-        "seconds": clock.elapsed().as_secs_f64(),
+        "error_code": error.map(Error::code),
+        "verdict": session.verdict,
+        "started": start.time,
+        "seconds": start.clock.elapsed().as_secs_f64(),
         "files": account.map(|account| account.files),
         "rows": account.map(|account| &account.rows),
         "unreadable": account.map_or(&[][..], |account| &account.unreadable),
-        "outputs": outputs.map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+        "outputs": Vec::from_iter(outputs.iter().map(|path| path.to_string_lossy())),
     });
-    Warning::store(&session.warnings, &mut outcome);
-    format!("{outcome:#}\n")
+    Warning::store(&session.warnings, &mut summary);
+    format!("{summary:#}\n")
 }
 
 /// A run may fail before it has looked into its folders.

@@ -1,16 +1,20 @@
 //! What `fulmen field` computed, as text, values, a table and a plot.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::iter::repeat_n;
+use std::path::Path;
 
 use polars::prelude::{Column, DataFrame};
 use serde_json::{Value, json};
 
 use super::case::{Case, Condition, Measure, PARTS, TIME, Trace};
 use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Spelling;
 use crate::diagnostic::warning::Warning;
-use crate::job::waveform::outcome::Outcome;
+use crate::job::waveform::parts::write_samples;
 use crate::output::plot::{Axis, Chart, Mark, PALETTE};
+use crate::output::{CompleteFile, Outcome, Plot};
 use crate::report::{Listing, Weight};
 use crate::support::numerics::highest;
 use crate::support::wording::{four_digits, length, tidy, time};
@@ -93,6 +97,24 @@ impl Outcome for Curves {
         Ok(DataFrame::new(columns[0].len(), columns)?)
     }
 
+    fn text(&self, _: Spelling) -> String {
+        self.to_string()
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Owned(self.values())
+    }
+
+    fn plots(&self) -> Result<Vec<Plot>> {
+        Ok(vec![Plot::of_charts(&self.charts()?)?])
+    }
+
+    fn write_rows(&self, path: &Path) -> Result<Vec<CompleteFile>> {
+        write_samples(path, &self.table()?, Some(&self.values()))
+    }
+}
+
+impl Curves {
     fn values(&self) -> Value {
         let entries = |case: &Case| {
             Value::from_iter(case.conditions.iter().map(|it| (it.column, it.value.clone())))
@@ -106,10 +128,6 @@ impl Outcome for Curves {
         });
         Warning::store(&self.warnings, &mut values);
         values
-    }
-
-    fn footer(&self) -> Option<Value> {
-        Some(self.values())
     }
 
     /// One panel for each observer and component, since fields at two distances have no scale in

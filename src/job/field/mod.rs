@@ -6,8 +6,9 @@ mod curves;
 use self::case::{Case, Condition, HEIGHT, TIME, Trace};
 use self::curves::Curves;
 use super::session::{Job, Session};
-use super::waveform::outcome::Outputs;
+use super::waveform::parts::WaveFiles;
 use crate::diagnostic::error::{Error, Result};
+use crate::output::Outputs;
 use crate::physics::stroke::sweep::{Sampling, Sweep, check_work, unique};
 use crate::physics::stroke::{Observer, Stroke};
 use crate::setting::settings;
@@ -46,7 +47,7 @@ settings! {
         profile_at: Vec<Duration>,
 
         sampling: Sampling,
-        files: Outputs,
+        files: WaveFiles,
         sweep: Sweep,
     }
 }
@@ -71,6 +72,10 @@ Examples:
 
     type Outcome = Curves;
 
+    fn outputs(&self) -> Result<Outputs> {
+        Ok(self.files.outputs())
+    }
+
     fn run(&self, session: &mut Session) -> Result<Curves> {
         let observers = self.distance.len() * self.altitude.len();
         let places = observers + self.current_at.len() + self.profile_at.len();
@@ -79,7 +84,6 @@ Examples:
                 "one of `distance`, `current-at` and `profile-at` is required",
             ));
         }
-        self.files.claim(session)?;
         session.warn(self.sweep.shape.warnings.clone());
         let strokes = self.sweep.strokes(places)?;
         let (abscissa, cases) = if self.profile_at.is_empty() {
@@ -92,9 +96,7 @@ Examples:
             (HEIGHT, self.profiles(&strokes))
         };
         let (shape, warnings) = (self.sweep.shape.shape.to_string(), session.warnings.clone());
-        let curves = Curves { abscissa, cases, shape, is_far_field: self.far_field, warnings };
-        self.files.stage(&curves, session)?;
-        session.show(&curves).map(|()| curves)
+        Ok(Curves { abscissa, cases, shape, is_far_field: self.far_field, warnings })
     }
 }
 

@@ -1,15 +1,19 @@
 //! A record with its fit, as text, values, a table and a plot.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::path::Path;
 
 use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
 use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Spelling;
 use crate::diagnostic::warning::Warning;
-use crate::job::waveform::outcome::{NumberColumn, Outcome, frame, labelled};
+use crate::job::waveform::parts::{NumberColumn, evaluate, frame, labelled, write_samples};
 use crate::job::waveform::wave::{list_parameters, store_parameters};
 use crate::output::plot::{Axis, Chart};
+use crate::output::{CompleteFile, Outcome, Plot};
 use crate::physics::record::Record;
 use crate::physics::waveform::sampling::{corners, duration};
 use crate::physics::waveform::{Dimension, Fit, FitWarning, Parameter};
@@ -58,6 +62,32 @@ impl Outcome for FittedRecord {
         frame(&self.samples(), &columns[..4 + usize::from(fit.is_di_dt)])
     }
 
+    fn text(&self, _: Spelling) -> String {
+        self.to_string()
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Owned(self.values())
+    }
+
+    fn json(&self) -> Result<Value> {
+        Ok(self.values())
+    }
+
+    fn plots(&self) -> Result<Vec<Plot>> {
+        Ok(vec![Plot::of_charts(&self.charts()?)?])
+    }
+
+    fn write_rows(&self, path: &Path) -> Result<Vec<CompleteFile>> {
+        write_samples(path, &self.table()?, None)
+    }
+
+    fn evaluate(&self, quantity: &str, points: &[f64]) -> Result<Vec<f64>> {
+        evaluate(&self.fit.shape, quantity, points)
+    }
+}
+
+impl FittedRecord {
     fn values(&self) -> Value {
         let fit = &self.fit;
         let describe = |parameter: &Parameter| {

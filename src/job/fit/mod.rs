@@ -6,9 +6,10 @@ use std::path::PathBuf;
 
 use self::fitted::FittedRecord;
 use super::session::{Job, Session};
-use super::waveform::outcome::{Outcome, Outputs};
+use super::waveform::parts::WaveFiles;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
+use crate::output::Outputs;
 use crate::physics::record::CurrentOptions;
 use crate::physics::waveform::{FitFunction, Fitter};
 use crate::setting::{SettingValue, one_of, settings};
@@ -54,7 +55,7 @@ settings! {
         /// Print the result as JSON
         json: bool,
 
-        files: Outputs,
+        files: WaveFiles,
         record: CurrentOptions,
     }
 }
@@ -144,8 +145,11 @@ Examples:
 
     type Outcome = FittedRecord;
 
+    fn outputs(&self) -> Result<Outputs> {
+        Ok(self.files.outputs().json(self.json))
+    }
+
     fn run(&self, session: &mut Session) -> Result<FittedRecord> {
-        self.files.claim(session)?;
         let (record, is_slope) = self.record.read(&self.file, Message::setting("scale"))?;
         session.warn(record.warnings(&self.file));
         let fit =
@@ -153,8 +157,6 @@ Examples:
         let fit = fit.map_err(|error| error.within(self.file.display()))?;
         session.warn(fit.warnings.iter().map(|&warning| warning.into()));
         let name = self.file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let fitted = FittedRecord { name, record, fit, warnings: session.warnings.clone() };
-        self.files.stage(&fitted, session)?;
-        fitted.show(self.json, session).map(|()| fitted)
+        Ok(FittedRecord { name, record, fit, warnings: session.warnings.clone() })
     }
 }

@@ -1,13 +1,15 @@
 //! The named shapes and the functions.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use polars::df;
 use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
-use super::outcome::Outcome;
 use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Spelling;
+use crate::output::Outcome;
 use crate::physics::waveform::{NamedShape, Shape};
 
 pub struct List;
@@ -22,6 +24,20 @@ impl Outcome for List {
         )?)
     }
 
+    fn text(&self, _: Spelling) -> String {
+        self.to_string()
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Owned(self.values())
+    }
+
+    fn json(&self) -> Result<Value> {
+        Ok(self.values())
+    }
+}
+
+impl List {
     fn values(&self) -> Value {
         let names = NamedShape::all().iter().map(|named| {
             let definition = named.shape().definition();

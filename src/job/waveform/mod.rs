@@ -1,20 +1,19 @@
 //! `fulmen waveform`.
 
 mod list;
-pub mod outcome;
+pub mod parts;
 pub mod wave;
 
 use std::path::PathBuf;
 
 use self::list::List;
-use self::outcome::{Outcome, Outputs};
+use self::parts::WaveFiles;
 use self::wave::Wave;
 use super::session::{Job, Session};
 use crate::diagnostic::error::{Error, Result};
-use crate::output::{TableFormat, complete_file, complete_table};
+use crate::output::{Outcome, Outputs};
 use crate::physics::record::ShapeArgument;
 use crate::physics::waveform::sampling::{check_approximation, duration};
-use crate::physics::waveform::spice::subcircuit;
 use crate::setting::settings;
 use crate::support::units::{Duration, Threshold};
 
@@ -39,7 +38,7 @@ settings! {
         /// Print the parameters as JSON
         json: bool,
 
-        files: Outputs,
+        files: WaveFiles,
 
         /// Write frequency_hz, amplitude_a_hz and phase_deg (.csv, .parquet or .json)
         #[setting(output("FILE"))]
@@ -69,7 +68,7 @@ impl Waveform {
 
     /// At a terminal the samples go only to files, so without those their times are a mistake.
     fn check_effect(&self) -> Result<()> {
-        let Outputs { output, plot } = &self.files;
+        let WaveFiles { output, plot } = &self.files;
         if self.step.is_some() && output.is_none() {
             return Err(Error::conflict("`step` needs `output`"));
         }
@@ -125,29 +124,20 @@ Examples:
     /// A [`Wave`], or the list of shapes.
     type Outcome = Box<dyn Outcome>;
 
+    fn outputs(&self) -> Result<Outputs> {
+        let outputs = self.files.outputs().json(self.json);
+        Ok(outputs.table("spectrum", &self.spectrum).document("spice", &self.spice))
+    }
+
     fn run(&self, session: &mut Session) -> Result<Self::Outcome> {
         let argument = match &self.shape {
             Some(argument) => argument,
-            None if self.list => {
-                return List.show(self.json, session).map(|()| Box::new(List) as _);
-            }
+            None if self.list => return Ok(Box::new(List)),
             None => return Err(Error::usage("SHAPE is required").hint("`list` shows the shapes")),
         };
-        if !session.host.is_quiet() {
+        if session.host.prints() {
             self.check_effect()?;
         }
-        self.spectrum.as_deref().map(TableFormat::of).transpose()?;
-        self.files.claim(session)?;
-        session.claim(self.spectrum.iter().chain(&self.spice))?;
-        let wave = self.wave(argument, session)?;
-        self.files.stage(&wave, session)?;
-        if let Some(path) = &self.spectrum {
-            session.stage([complete_table(path, &wave.spectrum()?, None)?]);
-        }
-        if let Some(path) = &self.spice {
-            let source = subcircuit(&wave.shape, &wave.title, wave.until);
-            session.stage([complete_file(path, source)?]);
-        }
-        wave.show(self.json, session).map(|()| Box::new(wave) as _)
+        Ok(Box::new(self.wave(argument, session)?))
     }
 }

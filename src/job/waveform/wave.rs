@@ -1,16 +1,21 @@
 //! A shape's parameters, samples, spectrum and plot.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::path::Path;
 
 use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
-use super::outcome::{Outcome, frame, labelled};
+use super::parts::{evaluate, frame, labelled, write_samples};
 use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Spelling;
 use crate::diagnostic::warning::Warning;
 use crate::output::plot::{Axis, Chart};
+use crate::output::{CompleteFile, Outcome, Plot};
 use crate::physics::waveform::Shape;
 use crate::physics::waveform::sampling::{corners, even_times, spectrum};
+use crate::physics::waveform::spice::subcircuit;
 use crate::support::wording::{four_digits, tidy};
 
 const MOST_SAMPLES: usize = 20_000_001;
@@ -84,6 +89,44 @@ impl Outcome for Wave {
         )
     }
 
+    fn text(&self, _: Spelling) -> String {
+        self.to_string()
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Owned(self.values())
+    }
+
+    fn json(&self) -> Result<Value> {
+        Ok(self.values())
+    }
+
+    fn plots(&self) -> Result<Vec<Plot>> {
+        Ok(vec![Plot::of_charts(&self.charts()?)?])
+    }
+
+    fn write_rows(&self, path: &Path) -> Result<Vec<CompleteFile>> {
+        write_samples(path, &self.table()?, None)
+    }
+
+    fn evaluate(&self, quantity: &str, points: &[f64]) -> Result<Vec<f64>> {
+        evaluate(&self.shape, quantity, points)
+    }
+
+    fn other_table(&self, _spectrum: &str) -> Result<DataFrame> {
+        self.spectrum()
+    }
+
+    fn write_other_table(&self, _spectrum: &str, path: &Path) -> Result<Vec<CompleteFile>> {
+        write_samples(path, &self.spectrum()?, None)
+    }
+
+    fn document(&self, _spice: &str) -> Result<String> {
+        Ok(subcircuit(&self.shape, &self.title, self.until))
+    }
+}
+
+impl Wave {
     fn values(&self) -> Value {
         let mut result = json!({"shape": self.title});
         store_parameters(&self.shape, &mut result);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::current::CurrentOptions;
 use crate::diagnostic::error::{Error, Result};
-
+use crate::diagnostic::message::Spelling;
 use crate::diagnostic::warning::Warning;
 use crate::physics::waveform::Shape;
 use crate::physics::waveform::trim::trim;
@@ -61,7 +61,13 @@ fn resolve_shape(argument: &str) -> Result<(Shape, Vec<Warning>)> {
     let Some((path, given)) = split(argument) else { return Ok((argument.parse()?, Vec::new())) };
     let (record, is_slope) = CurrentOptions::from_given(&given)
         .and_then(|options| options.read(path, as_key("scale", None).into()))
-        .map_err(|error| Error::new(error.kind(), error.code(), error.message().spelled(as_key)))?;
+        .map_err(|error| {
+            Error::new(
+                error.kind(),
+                error.code(),
+                error.message().spelled(Spelling { setting: as_key, ..Spelling::FLAGS }),
+            )
+        })?;
     if is_slope {
         let facts = format!("{} is a current's slope, and a shape is a current", record.channel);
         return Err(Error::data("unknown-unit", facts)

@@ -6,8 +6,8 @@ use std::ffi::OsStr;
 
 use serde_json::{Value, json};
 
+use super::session::{Session, Splittable};
 use crate::diagnostic::error::{Error, Result};
-use crate::job::{Session, Splittable};
 use crate::output::resolve;
 use crate::setting::{Arity, Given, Setting, SettingGroup, settings};
 use crate::summary::Summarizer;

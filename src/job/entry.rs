@@ -1,0 +1,90 @@
+//! A job as a front end sees it, without its type.
+
+use serde_json::Value;
+
+use super::config::Scheduling;
+use super::session::{Job, Session, Splittable, perform};
+use super::split::{self, Split};
+use crate::diagnostic::error::Result;
+use crate::output::{AnyOutcome, Outcome};
+use crate::setting::{Given, Setting, SettingGroup};
+
+/// What users come for. The help lists the commands under these.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Network,
+    Statistics,
+    Files,
+    Waves,
+    Tools,
+}
+
+impl Purpose {
+    pub const ALL: [Self; 5] =
+        [Self::Network, Self::Statistics, Self::Files, Self::Waves, Self::Tools];
+
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Network => "Check an archive and its network",
+            Self::Statistics => "Find how strong, how often and which stroke",
+            Self::Files => "Look into, convert and make archives",
+            Self::Waves => "Work with a stroke's current and fields",
+            Self::Tools => "Check and set up fulmen",
+        }
+    }
+}
+
+/// Does a job with the settings that were given, whose relations the caller has checked.
+type Run = fn(&Given, &mut Session) -> Result<Box<dyn Outcome>>;
+
+/// Gives the steps of a split run, from all of the command's settings and their values.
+type Plan = fn(&[Setting], &Given, &mut Session) -> Result<Value>;
+
+pub struct Entry {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub examples: &'static str,
+    pub purpose: Purpose,
+    pub settings: fn() -> Vec<Setting>,
+    /// Whether it reads whole archives, and so takes a configuration.
+    pub is_scheduled: bool,
+    pub run: Run,
+    pub plan: Option<Plan>,
+}
+
+impl Entry {
+    /// Its own settings and those for a scheduler, which are all that a configuration may hold.
+    pub fn scheduled_settings(&self) -> Vec<Setting> {
+        let mut settings = [(self.settings)(), Scheduling::settings()].concat();
+        if self.plan.is_some() {
+            settings.extend(Split::settings());
+        }
+        settings
+    }
+}
+
+pub const fn plain<J: Job>(purpose: Purpose) -> Entry {
+    Entry {
+        name: J::NAME,
+        about: J::ABOUT,
+        examples: J::EXAMPLES,
+        purpose,
+        settings: J::settings,
+        is_scheduled: false,
+        run: |given, session| Ok(perform(&J::parsed(given)?, session)?.boxed()),
+        plan: None,
+    }
+}
+
+pub const fn scheduled<J: Job>(purpose: Purpose) -> Entry {
+    Entry { is_scheduled: true, ..plain::<J>(purpose) }
+}
+
+pub const fn splittable<J: Splittable>(purpose: Purpose) -> Entry {
+    let plan: Plan = |settings, given, session| {
+        let job = J::parsed(given)?;
+        session.claim(job.outputs()?.targets()?)?;
+        split::plan(&job, (settings, given), session)
+    };
+    Entry { plan: Some(plan), ..scheduled::<J>(purpose) }
+}

@@ -1,0 +1,72 @@
+//! What the jobs on waves share: their files, and the pieces of their text and tables.
+
+use std::path::{Path, PathBuf};
+
+use polars::prelude::DataFrame;
+use serde_json::Value;
+
+use crate::diagnostic::error::Result;
+use crate::output::{CompleteFile, Outputs, complete_table, lacks};
+use crate::physics::waveform::Shape;
+use crate::setting::settings;
+
+settings! {
+    pub struct WaveFiles {
+        /// Write the samples, in the columns below, to this .parquet, .csv or .json file
+        #[setting(output("FILE"), short('o'))]
+        output: Option<PathBuf>,
+
+        /// Draw the result in this .svg file
+        #[setting(output("FILE"))]
+        plot: Option<PathBuf>,
+    }
+}
+
+impl WaveFiles {
+    pub fn outputs(&self) -> Outputs {
+        Outputs::default().bare().rows(&self.output).plot(&self.plot)
+    }
+}
+
+/// Samples go on to other programs, so no provenance stands beside them.
+pub fn write_samples(
+    path: &Path,
+    samples: &DataFrame,
+    footer: Option<&Value>,
+) -> Result<Vec<CompleteFile>> {
+    Ok(vec![complete_table(path, samples, footer)?])
+}
+
+/// A quantity at some times, or the spectrum's real and imaginary parts at some frequencies.
+pub fn evaluate(shape: &Shape, quantity: &str, points: &[f64]) -> Result<Vec<f64>> {
+    let value: fn(&Shape, f64) -> f64 = match quantity {
+        "current" => Shape::current,
+        "derivative" => Shape::derivative,
+        "charge" => Shape::charge,
+        "specific_energy" => Shape::specific_energy,
+        "spectrum" => {
+            let values = points.iter().map(|&frequency| shape.spectrum(frequency));
+            return Ok(values.flat_map(|value| [value.re, value.im]).collect());
+        }
+        _ => return Err(lacks(quantity)),
+    };
+    Ok(points.iter().map(|&time| if time.is_nan() { time } else { value(shape, time) }).collect())
+}
+
+/// A line for each label, with its text from a fixed column on.
+pub fn labelled<'a>(lines: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    let line = |(label, text): (&str, String)| {
+        format!("{label:20}{}\n", text.replace('\n', &format!("\n{:20}", "")))
+    };
+    lines.into_iter().map(line).collect()
+}
+
+/// A column's name, and its value in a row.
+pub type NumberColumn<'a, T> = (&'a str, &'a dyn Fn(&T) -> f64);
+
+pub fn frame<T>(rows: &[T], columns: &[NumberColumn<T>]) -> Result<DataFrame> {
+    let column = |(name, value): &NumberColumn<T>| {
+        polars::prelude::Column::new((*name).into(), Vec::from_iter(rows.iter().map(value)))
+    };
+    Ok(DataFrame::new(rows.len(), columns.iter().map(column).collect())?)
+}
