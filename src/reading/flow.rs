@@ -15,6 +15,25 @@ use super::strokes::Strokes;
 use super::table::{Scratch, Table};
 use crate::diagnostic::error::Result;
 
+/// A point on the strokes' way, at which a sink may look at them.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Point {
+    /// The cloud events, with only their times, if `Needs::cloud_events` asks for them.
+    CloudPulses,
+    /// The ground strokes, before any stage.
+    Decoded,
+    /// Those of the period, in their flashes, before the selection by place, current and quality.
+    BeforeSelection,
+    /// Those that count. In a run by region a stroke comes once for each region that holds it.
+    Used,
+}
+
+impl Point {
+    pub fn is_before_period(self) -> bool {
+        matches!(self, Self::CloudPulses | Self::Decoded)
+    }
+}
+
 /// Where the strokes go.
 pub trait Sink: Send + Sized {
     fn wants(&self) -> Wants;
@@ -28,8 +47,8 @@ pub trait Sink: Send + Sized {
         unreachable!("it is never forked")
     }
 
-    /// Where strike points are wanted, a fork is also shown the strokes before any stage.
-    fn survey(&mut self, _strokes: &Strokes) -> Result<()> {
+    /// A sink that forks is also shown the strokes at each point before they are used.
+    fn watch(&mut self, _point: Point, _strokes: &Strokes) -> Result<()> {
         Ok(())
     }
 
@@ -51,6 +70,7 @@ struct Worker<'a, S> {
     scratch: Scratch,
     before: Chain<'a>,
     after: Chain<'a>,
+    selection: Chain<'a>,
     sink: Option<S>,
     findings: Findings,
 }
@@ -64,14 +84,15 @@ impl Flow<'_> {
     ) -> Result<Findings> {
         let &Self { table, plans, sampling, recipe, progress, lists_rejects, .. } = self;
         let worker = |_| {
-            let [before, _, after] = recipe.stages().split();
+            let [before, _, after] = recipe.archive_stages().split();
             let (scratch, findings) = Default::default();
-            Worker { scratch, before, after, sink: sink.fork(), findings }
+            let selection = recipe.selection_stages();
+            Worker { scratch, before, after, selection, sink: sink.fork(), findings }
         };
         let mut workers: Vec<_> = (0..self.threads).map(worker).collect();
-        let [_, mut ordered, mut after] = recipe.stages().split();
+        let [_, mut ordered, mut after] = recipe.archive_stages().split();
+        let mut selection = recipe.selection_stages();
         let (is_ordered, is_forked) = (!ordered.0.is_empty(), workers[0].sink.is_some());
-        let is_surveyed = recipe.wants.strike_points.is_some();
         let released = Mutex::new(VecDeque::new());
         let next_released = || lock(&released).pop_front();
 
@@ -79,23 +100,29 @@ impl Flow<'_> {
             while let Some(fork) = &mut worker.sink
                 && let Some(strokes) = next_released()
             {
-                deliver(worker.after.apply(strokes, &mut worker.findings)?, fork)?;
+                let strokes = worker.after.apply(strokes, &mut worker.findings)?;
+                deliver(strokes, &mut worker.selection, &mut worker.findings, fork)?;
             }
             let (mut findings, mut passed) = (Findings::default(), Vec::new());
             let sample_level = sampling.level(index);
             let plan = plans[usize::from(sample_level.is_some())];
             table.decode(index, &mut worker.scratch, &plan.request, &mut |block| {
-                let (strokes, mut found) = plan.apply(block);
-                if let Some(fork) =
-                    worker.sink.as_mut().filter(|_| is_surveyed && !strokes.is_empty())
-                {
-                    fork.survey(&strokes)?;
+                let (mut strokes, mut found) = plan.apply(block);
+                let cloud_events = strokes.cloud_events.take();
+                if let Some(fork) = &mut worker.sink {
+                    if let Some(events) = cloud_events {
+                        fork.watch(Point::CloudPulses, &events)?;
+                    }
+                    if !strokes.is_empty() {
+                        fork.watch(Point::Decoded, &strokes)?;
+                    }
                 }
                 let strokes =
                     worker.before.apply(Strokes { sample_level, ..strokes }, &mut found)?;
                 match &mut worker.sink {
-                    Some(fork) if !is_ordered => deliver(strokes, fork)?,
-                    _ => passed.push(strokes),
+                    _ if is_ordered => passed.push(strokes),
+                    Some(fork) => deliver(strokes, &mut worker.selection, &mut found, fork)?,
+                    None => passed.push(worker.selection.apply(strokes, &mut found)?),
                 }
                 findings.append(found);
                 findings.rejects.truncate(if lists_rejects { usize::MAX } else { SHOWN_REJECTS });
@@ -113,9 +140,13 @@ impl Flow<'_> {
             findings.rejects.drain(..).try_for_each(&mut *reject)?;
             for strokes in passed {
                 let strokes = ordered.apply(strokes, &mut findings)?;
-                match is_forked {
-                    true => lock(&released).push_back(strokes),
-                    false => deliver(after.apply(strokes, &mut findings)?, sink)?,
+                if is_forked {
+                    lock(&released).push_back(strokes);
+                } else if is_ordered {
+                    let strokes = after.apply(strokes, &mut findings)?;
+                    deliver(strokes, &mut selection, &mut findings, sink)?;
+                } else if !strokes.is_empty() {
+                    sink.add(strokes)?;
                 }
             }
             Ok(())
@@ -125,7 +156,8 @@ impl Flow<'_> {
 
         lock(&released).push_back(ordered.finish(&mut findings)?);
         while let Some(strokes) = next_released() {
-            deliver(after.apply(strokes, &mut findings)?, sink)?;
+            let strokes = after.apply(strokes, &mut findings)?;
+            deliver(strokes, &mut selection, &mut findings, sink)?;
         }
         for worker in workers {
             findings.append(worker.findings);
@@ -135,6 +167,16 @@ impl Flow<'_> {
     }
 }
 
-fn deliver(strokes: Strokes, sink: &mut impl Sink) -> Result<()> {
+fn deliver(
+    strokes: Strokes,
+    selection: &mut Chain,
+    findings: &mut Findings,
+    sink: &mut impl Sink,
+) -> Result<()> {
+    if strokes.is_empty() {
+        return Ok(());
+    }
+    sink.watch(Point::BeforeSelection, &strokes)?;
+    let strokes = selection.apply(strokes, findings)?;
     if strokes.is_empty() { Ok(()) } else { sink.add(strokes) }
 }

@@ -28,7 +28,7 @@ pub use binary::unsupported;
 pub use binary::{Frame, ParquetTable, guarded, is_guarded};
 pub use clean::CleanTable;
 pub use container::{content_hash, fingerprint};
-pub use flow::Sink;
+pub use flow::{Point, Sink};
 pub use geodesy::is_on_earth;
 pub use inputs::{Input, Inputs, Stamp};
 pub use inspection::inspect;

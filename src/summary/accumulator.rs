@@ -4,11 +4,11 @@ use super::grouping::Grouping;
 use super::merged::{Tallies, check_group_count};
 use super::summarizer::Summarizer;
 use crate::diagnostic::error::Result;
-use crate::reading::{Polarity, Role, Sink, Strokes, Wants, is_on_earth};
+use crate::reading::{Point, Role, Sink, Strokes, Wants};
 use crate::support::constants::SPEED_OF_LIGHT;
 use crate::support::simd;
 use crate::support::text::time::DAY;
-use crate::tally::{Group, Measure, SampledStroke, Slot};
+use crate::tally::{Group, Measure, Slot};
 
 const GROUPS_ON_A_SHELF: usize = 256;
 const STROKES_ON_A_SHELF: usize = 4_096;
@@ -25,12 +25,14 @@ pub struct Accumulator<'a> {
 
 impl<'a> Accumulator<'a> {
     pub fn new(summarizer: &'a Summarizer) -> Self {
-        let (groups, shelves, tallies) = Default::default();
+        let (groups, shelves) = Default::default();
+        let tallies = Tallies::new(summarizer);
         Self { summarizer, grouping: Grouping::new(summarizer), groups, shelves, tallies }
     }
 
     pub fn finish(self, threads: usize) -> Result<Tallies> {
         let mut tallies = self.unsettled()?;
+        tallies.archive.settle();
         let mut groups: Vec<&mut Group> = tallies.groups.values_mut().collect();
         let share = groups.len().div_ceil(threads).max(256);
         std::thread::scope(|scope| {
@@ -47,7 +49,7 @@ impl<'a> Accumulator<'a> {
     fn unsettled(mut self) -> Result<Tallies> {
         self.shelves.iter_mut().for_each(|shelf| shelf.clear_into(&mut self.groups));
         let groups = self.grouping.ids()?.into_iter().zip(self.groups).collect();
-        let mut all = Tallies { groups, ..Tallies::default() };
+        let mut all = Tallies { groups, ..Tallies::new(self.summarizer) };
         all.merge(self.tallies).map(|()| all)
     }
 
@@ -94,25 +96,6 @@ impl<'a> Accumulator<'a> {
                 days.strokes.add(day);
                 measures(strokes, place)
                     .for_each(|(measure, value)| days.add_value(measure, day, value));
-            }
-        }
-    }
-
-    fn sample_places(&mut self, strokes: &Strokes) {
-        let (Some(level), Ok((latitudes, longitudes)), Some(currents)) =
-            (strokes.sample_level, strokes.places(), strokes.get(Role::Current))
-        else {
-            return;
-        };
-        let places = latitudes.iter().zip(longitudes);
-        for (((&latitude, &longitude), &current), &polarity) in
-            places.zip(currents).zip(&strokes.polarities)
-        {
-            if is_on_earth(latitude, longitude) && !(latitude + longitude + current).is_nan() {
-                let is_negative = polarity == Polarity::Negative;
-                self.tallies
-                    .places
-                    .offer(SampledStroke { is_negative, latitude, longitude, current }, level);
             }
         }
     }
@@ -203,6 +186,7 @@ impl Sink for Accumulator<'_> {
     fn wants(&self) -> Wants {
         let mut wants = Wants { sample: true, ..self.grouping.wants() };
         wants.needs.wants_days = self.summarizer.intervals;
+        self.tallies.archive.declare(&mut wants.needs);
         wants
     }
 
@@ -214,15 +198,8 @@ impl Sink for Accumulator<'_> {
         self.tallies.merge(fork.unsettled()?)
     }
 
-    fn survey(&mut self, strokes: &Strokes) -> Result<()> {
-        let (times, (latitudes, longitudes)) = (strokes.needed_times()?, strokes.places()?);
-        times.iter().for_each(|time| self.tallies.extent.days.add(time.div_euclid(DAY)));
-        for (&latitude, &longitude) in latitudes.iter().zip(longitudes) {
-            if is_on_earth(latitude, longitude) {
-                self.tallies.extent.add_place(latitude, longitude);
-            }
-        }
-        Ok(())
+    fn watch(&mut self, point: Point, strokes: &Strokes) -> Result<()> {
+        self.tallies.archive.gather(point, strokes)
     }
 
     fn add(&mut self, strokes: Strokes) -> Result<()> {
@@ -235,7 +212,6 @@ impl Sink for Accumulator<'_> {
             Some(currents) => self.add_currents(&numbers, currents, times),
             None => self.add_measures(&numbers, strokes, times),
         }
-        self.sample_places(strokes);
-        Ok(())
+        self.watch(Point::Used, strokes)
     }
 }

@@ -9,12 +9,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::entry::{Entry, checksum, entries};
+use super::entry::{Entry, checksum, entries, quantity_entries};
 use super::merged::{Part, Tallies};
+use super::quantity::Kept;
+use super::summarizer::Summarizer;
 use crate::diagnostic::error::{Error, Result};
 use crate::output::{AtomicFile, remove_abandoned};
 use crate::reading::{Input, Source, Stamp, content_hash};
-use crate::tally::PlaceSample;
 
 const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), " ", env!("FULMEN_SOURCE_HASH"));
 
@@ -60,13 +61,16 @@ impl Cache {
         self.folder.join(format!("{file}-{}.entry", self.settings))
     }
 
-    /// Of the sample, only what can matter beside one with this `limit` is read.
-    pub(super) fn load(&self, input: &Input, version: &Version, limit: u64) -> Option<Part> {
+    pub(super) fn load(
+        &self,
+        input: &Input,
+        version: &Version,
+        summarizer: &Summarizer,
+    ) -> Option<Part> {
         let location = input.location()?;
         let text = fs::read_to_string(self.path_for(location)).ok()?;
         let (stated, body) = text.split_once('\n')?;
-        let (json, places) =
-            body.split_once('\n').filter(|_| stated == checksum(body.as_bytes()))?;
+        let json = Some(body).filter(|_| stated == checksum(body.as_bytes()))?;
         let mut cached: Cached = serde_json::from_str(json).ok()?;
         let is_for_this = (cached.build.as_str(), &cached.settings, &cached.stamp)
             == (BUILD, &self.settings, &version.stamp)
@@ -79,10 +83,9 @@ impl Cache {
         if !cached.is_stamp_enough && version.is_settled {
             cached.is_stamp_enough = true;
             // Failing costs only another look at the hash.
-            let _ = self.write(location, &cached, places);
+            let _ = self.write(location, &cached);
         }
-        let mut tallies =
-            Tallies { places: PlaceSample::from_text(places, limit)?, ..Tallies::default() };
+        let mut tallies = Tallies::new(summarizer);
         cached
             .entries
             .iter()
@@ -104,16 +107,19 @@ impl Cache {
             stamp: version.stamp.clone(),
             is_stamp_enough: version.is_settled,
             source: part.source.clone(),
-            entries: entries(&part.tallies, 0),
+            entries: entries(&part.tallies, 0)
+                .into_iter()
+                .chain(quantity_entries(&part.tallies.archive, Kept::Once, 0))
+                .collect(),
         };
-        self.write(location, &cached, &part.tallies.places.to_text())
+        self.write(location, &cached)
     }
 
-    fn write(&self, location: &Path, cached: &Cached, places: &str) -> Result<()> {
+    fn write(&self, location: &Path, cached: &Cached) -> Result<()> {
         let path = self.path_for(location);
         let json =
             serde_json::to_string(cached).map_err(|cause| Error::io("write", &path, cause))?;
-        let (body, mut file) = (format!("{json}\n{places}"), AtomicFile::create(&path)?);
+        let (body, mut file) = (json, AtomicFile::create(&path)?);
         write!(file, "{}\n{body}", checksum(body.as_bytes()))
             .map_err(|cause| Error::io("write", &path, cause))?;
         file.commit_without_sync()
@@ -140,7 +146,10 @@ mod tests {
             // Even the hash is that of the final content: only the stamp can tell.
             let source = Source { hash: content_hash(input).unwrap(), ..Source::default() };
             cache.store(input, &before, &Part { source, ..Part::default() }).unwrap();
-            assert_eq!(cache.load(input, &Version::of(input).unwrap(), 0).is_some(), is_kept);
+            assert_eq!(
+                cache.load(input, &Version::of(input).unwrap(), &Summarizer::default()).is_some(),
+                is_kept
+            );
         }
     }
 }

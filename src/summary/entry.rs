@@ -6,10 +6,17 @@ use serde::{Deserialize, Serialize};
 
 use super::key::{GroupId, KeyValue};
 use super::merged::Tallies;
-use crate::tally::{Counts, ExactSum, KEYS, MAX_COUNT, Measure, OffEdge, Slot, Tally};
+use super::quantities::Quantities;
+use super::quantity::{Kept, StoredQuantity};
+use crate::tally::{
+    Counts, DayCounts, ExactSum, Extent, KEYS, MAX_COUNT, Measure, OffEdge, PlaceSample, Slot,
+    Tally,
+};
 
 const DAYS: &str = "days";
 const BY_BLOCK: &str = "_by_block";
+const BY_YEAR_AND_BLOCK: &str = "_by_year_and_block";
+const QUANTITY: &str = "archive:";
 const ARCHIVE_DAYS: &str = "archive_days";
 const ARCHIVE_SQUARES: &str = "archive_squares";
 
@@ -48,14 +55,35 @@ pub fn entries(tallies: &Tallies, key_columns: usize) -> Vec<Entry> {
         }
         let Some(days) = group.known_days() else { continue };
         add(id, DAYS, &days.strokes.0, None);
-        for (measure, counts) in Measure::ALL.iter().zip(&days.blocks) {
-            add(id, &[measure.name(), BY_BLOCK].concat(), counts, None);
+        for measure in Measure::ALL {
+            let Some(counts) = days.coarse.get(measure) else { continue };
+            add(id, &[measure.name(), BY_YEAR_AND_BLOCK].concat(), counts, None);
         }
     }
-    let no_group = vec![KeyValue::Missing; key_columns];
-    add(&no_group, ARCHIVE_DAYS, &tallies.extent.days.0, None);
-    add(&no_group, ARCHIVE_SQUARES, &tallies.extent.squares, None);
+    entries.extend(quantity_entries(&tallies.archive, Kept::ForEachInput, key_columns));
     entries
+}
+
+pub fn quantity_entries(archive: &Quantities, kept: Kept, key_columns: usize) -> Vec<Entry> {
+    let entry = |stored: StoredQuantity| Entry {
+        group: vec![KeyValue::Missing; key_columns],
+        measure: format!("{QUANTITY}{}", stored.name),
+        count: stored.lacking,
+        slot_steps: to_hexadecimal(&stored.bytes),
+        slot_counts: String::new(),
+        off_edge: None,
+    };
+    archive.store(kept).into_iter().map(entry).collect()
+}
+
+fn to_hexadecimal(bytes: &[u8]) -> String {
+    let digits = bytes.iter().flat_map(|byte| [byte / 16, byte % 16]);
+    digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
+}
+
+fn from_hexadecimal(text: &str) -> Option<Vec<u8>> {
+    let byte = |start: usize| u8::from_str_radix(text.get(start..start + 2)?, 16).ok();
+    (0..text.len()).step_by(2).map(byte).collect()
 }
 
 fn spaced(numbers: impl Iterator<Item = u64>) -> String {
@@ -69,15 +97,37 @@ fn spaced(numbers: impl Iterator<Item = u64>) -> String {
 impl Entry {
     /// Adds this entry to the group `id`. `None` if it is not one that [`entries`] writes.
     pub fn add_to(&self, tallies: &mut Tallies, id: GroupId) -> Option<()> {
+        if let Some(name) = self.measure.strip_prefix(QUANTITY) {
+            let bytes = from_hexadecimal(&self.slot_steps)?;
+            let stored = StoredQuantity { name: name.to_owned(), lacking: self.count, bytes };
+            return tallies.archive.restore(&stored);
+        }
+        if self.measure == "places" {
+            tallies
+                .archive
+                .places
+                .restore_value(PlaceSample::from_text(&self.slot_steps, u64::MAX)?);
+            return Some(());
+        }
         let counts = self.counts()?;
         let named = |name: &str| Measure::ALL.into_iter().find(|measure| measure.name() == name);
+        if let Some(measure) = self.measure.strip_suffix(BY_YEAR_AND_BLOCK) {
+            let days = tallies.groups.entry(id).or_default().days_mut();
+            days.coarse.get_mut(named(measure)?).merge(counts);
+            return Some(());
+        }
+        let extent = &mut tallies.archive.extent;
         match (self.measure.as_str(), self.measure.strip_suffix(BY_BLOCK)) {
-            (ARCHIVE_DAYS, _) => tallies.extent.days.0.merge(counts),
-            (ARCHIVE_SQUARES, _) => tallies.extent.squares.merge(counts),
+            (ARCHIVE_DAYS, _) => {
+                extent.restore_value(Extent { days: DayCounts(counts), ..Extent::default() })
+            }
+            (ARCHIVE_SQUARES, _) => {
+                extent.restore_value(Extent { squares: counts, ..Extent::default() })
+            }
             (DAYS, _) => tallies.groups.entry(id).or_default().days_mut().strokes.0.merge(counts),
             (_, Some(measure)) => {
                 let days = tallies.groups.entry(id).or_default().days_mut();
-                days.blocks[named(measure)? as usize].merge(counts);
+                days.add_without_years(named(measure)?, &counts)?;
             }
             (measure, None) => {
                 let is_on_grid = counts.starting_at(Slot::LAST.0 + 1).len() == 0;

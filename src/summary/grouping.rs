@@ -201,10 +201,9 @@ impl<'a> Grouping<'a> {
         let values = |key: &GroupKey, code: i64| match (key, regions) {
             _ if code == MISSING => vec![KeyValue::Missing; key.width()],
             (GroupKey::Polarity, _) => text(Polarity::ALL[code as usize].name()),
-            (GroupKey::Order, _) => {
-                Order::ALL[code as usize].name().map_or(vec![KeyValue::Missing], text)
+            (GroupKey::Order | GroupKey::StrikePoint(_), _) => {
+                vec![key.named_values()[code as usize].clone()]
             }
-            (GroupKey::StrikePoint(_), _) => text(["existing", "new"][code as usize]),
             (GroupKey::Month, _) => date(code, "%Y-%m"),
             (GroupKey::Day, _) => date(code, "%Y-%m-%d"),
             (GroupKey::Cell(side), _) => {

@@ -9,6 +9,7 @@ use polars::prelude::Column;
 
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{message, quoted};
+use crate::reading::Order;
 use crate::setting::{SettingGroup, Stored, settings, settings_via};
 use crate::support::units::LENGTH;
 
@@ -96,6 +97,11 @@ pub enum KeyValue {
     Integer(i64),
     /// A cell's south or west edge.
     Microdegrees(i64),
+    FirstStroke,
+    SubsequentStroke,
+    /// The stroke went to a point that its flash had struck before.
+    ExistingStrikePoint,
+    NewStrikePoint,
     Text(String),
     Missing,
 }
@@ -141,6 +147,20 @@ impl GroupKey {
         if matches!(self, Self::Cell(_)) { 2 } else { 1 }
     }
 
+    /// Its values that are stored as a word, in the order of their codes.
+    pub(super) fn named_values(&self) -> &'static [KeyValue] {
+        use KeyValue::{
+            ExistingStrikePoint, FirstStroke, Missing, NewStrikePoint, SubsequentStroke,
+        };
+        static ORDERS: [KeyValue; 3] = [FirstStroke, SubsequentStroke, Missing];
+        static STRIKE_POINTS: [KeyValue; 2] = [ExistingStrikePoint, NewStrikePoint];
+        match self {
+            Self::Order => &ORDERS,
+            Self::StrikePoint(_) => &STRIKE_POINTS,
+            _ => &[],
+        }
+    }
+
     pub fn is_time(&self) -> bool {
         matches!(self, Self::Year | Self::Month | Self::Day | Self::MonthOfYear | Self::HourOfDay)
     }
@@ -176,14 +196,18 @@ impl KeyValue {
         match *self {
             Self::Integer(value) => Some(value as f64),
             Self::Microdegrees(value) => Some(value as f64 / 1e6),
-            Self::Text(_) | Self::Missing => None,
+            _ => None,
         }
     }
 
     pub fn text(&self) -> Option<&str> {
         match self {
+            Self::FirstStroke => Order::First.name(),
+            Self::SubsequentStroke => Order::Subsequent.name(),
+            Self::ExistingStrikePoint => Some("existing"),
+            Self::NewStrikePoint => Some("new"),
             Self::Text(text) => Some(text),
-            _ => None,
+            Self::Integer(_) | Self::Microdegrees(_) | Self::Missing => None,
         }
     }
 }

@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::key::GroupId;
+use super::quantities::Quantities;
 use super::summarizer::Summarizer;
 use super::unevenness::Unevenness;
 use crate::diagnostic::error::{Error, ErrorKind, Result};
@@ -31,6 +32,8 @@ pub type Groups = BTreeMap<GroupId, Group>;
 pub struct Summary {
     pub(crate) summarizer: Summarizer,
     pub(crate) groups: Groups,
+    /// What is kept of the whole archive.
+    pub(crate) archive: Quantities,
     pub(crate) places: PlaceSample,
     pub(crate) extent: Extent,
     /// Set if the network's detection is uneven among the strokes that were used.
@@ -74,11 +77,14 @@ impl Part {
 #[derive(Debug, Default)]
 pub struct Tallies {
     pub groups: Groups,
-    pub places: PlaceSample,
-    pub extent: Extent,
+    pub archive: Quantities,
 }
 
 impl Tallies {
+    pub fn new(summarizer: &Summarizer) -> Self {
+        Self { groups: Groups::new(), archive: Quantities::new(summarizer) }
+    }
+
     pub fn merge(&mut self, mut other: Self) -> Result<()> {
         if self.groups.is_empty() {
             std::mem::swap(&mut self.groups, &mut other.groups);
@@ -86,8 +92,7 @@ impl Tallies {
         for (id, group) in other.groups {
             self.groups.entry(id).or_default().merge(group);
         }
-        self.places.merge(other.places);
-        self.extent.merge(other.extent);
+        self.archive.merge(other.archive, false);
         check_group_count(self.groups.len())
     }
 }

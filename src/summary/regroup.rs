@@ -57,6 +57,11 @@ fn coarsen(value: &KeyValue, key: &GroupKey) -> KeyValue {
         (GroupKey::Cell(side), KeyValue::Microdegrees(edge)) => {
             KeyValue::Microdegrees(edge - edge.rem_euclid(microdegrees(*side)))
         }
-        _ => value.clone(),
+        _ => key
+            .named_values()
+            .iter()
+            .find(|named| named.text() == value.text())
+            .unwrap_or(value)
+            .clone(),
     }
 }

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use polars::prelude::DataFrame;
 
@@ -11,7 +10,7 @@ use super::cache::{Cache, Version};
 use super::ledger::Ledger;
 use super::merged::{Part, Summary, Tallies};
 use super::stored::{StoredSummary, SummaryWriter, footer_of};
-use super::summarizer::Summarizer;
+use super::summarizer::{Purpose, Summarizer};
 use super::unevenness::Unevenness;
 use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::diagnostic::message::message;
@@ -81,6 +80,8 @@ impl Loader<'_> {
 impl Run<'_> {
     /// The summary of all inputs, whatever their rejected rows: see [`Summary::check_rejects`].
     pub fn gather(self, summarizer: &Summarizer, inputs: &Inputs) -> Result<Summary> {
+        let purpose = if self.writer.is_some() { Purpose::Storing } else { summarizer.purpose };
+        let summarizer = &Summarizer { purpose, ..summarizer.clone() };
         let open = |folder: &Path| Cache::open(folder, summarizer.cache_key());
         let cache = summarizer.cache.as_deref().map(open).transpose()?;
         let (mut gathering, mut raw) = (Gathering::new(self, summarizer), Vec::new());
@@ -145,7 +146,13 @@ impl Run<'_> {
 impl<'a> Gathering<'a> {
     fn new<'r: 'a>(run: Run<'r>, summarizer: &'a Summarizer) -> Self {
         let summary = Summary { summarizer: summarizer.clone(), ..Summary::default() };
-        Self { run, summarizer, ledger: Ledger::default(), tallies: Tallies::default(), summary }
+        Self {
+            run,
+            summarizer,
+            ledger: Ledger::default(),
+            tallies: Tallies::new(summarizer),
+            summary,
+        }
     }
 
     fn loader(&self) -> Loader<'a> {
@@ -200,14 +207,11 @@ impl<'a> Gathering<'a> {
             return self.leave_out(input, error.within(&input.name));
         }
         let (mut rejected, mut are_all_new) = (0, true);
-        let places = stored.for_each_part(&mut |part| {
+        let shared = stored.for_each_part(&mut |part| {
             rejected += part.source.rows.rejected;
             self.add(part).map(|is_new| are_all_new &= is_new)
         })?;
-        match are_all_new {
-            true => self.tallies.places.merge(places),
-            false => self.tallies.places.merge_overlapping(places),
-        }
+        self.tallies.archive.merge(shared, !are_all_new);
         if rejected > 0 && self.run.rejects.is_some() {
             let facts = format!(
                 "a summary counts its {}, but cannot list them",
@@ -243,12 +247,12 @@ impl<'a> Gathering<'a> {
         } else {
             1
         };
-        let (cache_failure, sample_limit) = (OnceLock::new(), AtomicU64::new(u64::MAX));
+        let cache_failure = OnceLock::new();
         let load = |input: &Input, seen: &mut SeenRecords| -> Result<Loaded> {
             let cache = cache.and_then(|cache| Some((cache, Version::of(input)?)));
-            let limit = sample_limit.load(Ordering::Relaxed);
-            let cached =
-                cache.as_ref().and_then(|(cache, version)| cache.load(input, version, limit));
+            let cached = cache
+                .as_ref()
+                .and_then(|(cache, version)| cache.load(input, version, loader.summarizer));
             if let Some(part) =
                 cached.filter(|part| !loader.lists_rejects || part.source.rows.rejected == 0)
             {
@@ -266,12 +270,9 @@ impl<'a> Gathering<'a> {
             }
             Ok(loaded)
         };
-        let collect = |(input, loaded): (&Input, Result<Loaded>)| {
-            sample_limit.store(self.tallies.places.limit(), Ordering::Relaxed);
-            match loaded {
-                Ok(loaded) => self.add_loaded(loaded).map(drop),
-                Err(error) => self.leave_out(input, error),
-            }
+        let collect = |(input, loaded): (&Input, Result<Loaded>)| match loaded {
+            Ok(loaded) => self.add_loaded(loaded).map(drop),
+            Err(error) => self.leave_out(input, error),
         };
         let work = |index: usize, seen: &mut _| Ok((inputs[index], load(inputs[index], seen)));
         let mut workers: Vec<_> = (0..workers).map(|_| SeenRecords::default()).collect();
@@ -309,9 +310,11 @@ impl<'a> Gathering<'a> {
         }
         summary.remarks.extend(inputs.warning());
         summary.remarks.extend(self.summarizer.reader.filters.selection.warnings());
-        let Tallies { groups, places, extent } = tallies;
+        let Tallies { groups, mut archive } = tallies;
+        archive.settle();
+        let (places, extent) = (archive.places.partial().clone(), archive.extent.partial().clone());
         let unevenness = Unevenness::of(&places.strokes());
-        Summary { sources, groups, places, extent, unevenness, ..summary }
+        Summary { sources, groups, archive, places, extent, unevenness, ..summary }
     }
 }
 

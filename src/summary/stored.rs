@@ -13,9 +13,11 @@ use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::entry::{Entry, checksum, entries};
+use super::entry::{Entry, checksum, entries, quantity_entries};
 use super::key::{GroupKey, KeyValue, key_columns, microdegrees};
 use super::merged::{Part, Summary, Tallies};
+use super::quantities::Quantities;
+use super::quantity::Kept;
 use super::regroup::Regrouping;
 use super::summarizer::Summarizer;
 use crate::diagnostic::error::{Error, Result};
@@ -24,11 +26,9 @@ use crate::output::{CompleteFile, TableFormat, TableWriter};
 use crate::reading::{ParquetTable, Source, Unreadable, guarded};
 use crate::setting::SettingGroup;
 use crate::support::text::stream::open_file;
-use crate::tally::PlaceSample;
 
 const KIND: &str = "summary";
-const FORMAT_VERSION: u64 = 2;
-const PLACES: &str = "places";
+const FORMAT_VERSION: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Footer {
@@ -98,16 +98,7 @@ impl SummaryWriter {
     }
 
     pub fn complete(mut self, summary: &Summary) -> Result<CompleteFile> {
-        // One sample serves all inputs: where two summaries share some, it is the same strokes.
-        let places = summary.places.to_text();
-        self.write(&[Entry {
-            group: vec![KeyValue::Missing; self.key_columns()],
-            measure: PLACES.to_owned(),
-            count: places.len() as u64 / 16,
-            slot_steps: places,
-            slot_counts: String::new(),
-            off_edge: None,
-        }])?;
+        self.write(&quantity_entries(&summary.archive, Kept::Once, self.key_columns()))?;
         let summarizer = &summary.summarizer;
         let mut footer = serde_json::json!(Footer {
             kind: KIND.to_owned(),
@@ -149,6 +140,7 @@ fn frame(keys: &[GroupKey], input: u64, entries: &[Entry]) -> Result<DataFrame> 
 /// A summary file whose footer has been checked against a run.
 pub struct StoredSummary<'a> {
     path: &'a Path,
+    summarizer: &'a Summarizer,
     footer: Footer,
     regrouping: Regrouping,
 }
@@ -183,7 +175,7 @@ pub fn describe_stored(path: &Path) -> Option<String> {
 }
 
 impl<'a> StoredSummary<'a> {
-    pub fn new(path: &'a Path, mut footer: Value, summarizer: &Summarizer) -> Result<Self> {
+    pub fn new(path: &'a Path, mut footer: Value, summarizer: &'a Summarizer) -> Result<Self> {
         if footer["format_version"].as_u64().is_some_and(|version| version > FORMAT_VERSION) {
             return Err(Error::data(
                 "newer-format",
@@ -200,7 +192,12 @@ impl<'a> StoredSummary<'a> {
         let footer: Footer = serde_json::from_value(footer).map_err(|_| damaged())?;
         check_selection(&footer.selection, &summarizer.selection())?;
         check_regions(&footer, summarizer)?;
-        Ok(Self { path, regrouping: Regrouping::new(&footer.by, &summarizer.keys)?, footer })
+        Ok(Self {
+            path,
+            summarizer,
+            regrouping: Regrouping::new(&footer.by, &summarizer.keys)?,
+            footer,
+        })
     }
 
     /// One of a run's reading names that this summary was not made with.
@@ -220,7 +217,7 @@ impl<'a> StoredSummary<'a> {
     pub(super) fn for_each_part(
         &self,
         visit: &mut dyn FnMut(Part) -> Result<()>,
-    ) -> Result<PlaceSample> {
+    ) -> Result<Quantities> {
         let file = open_file(self.path)?;
         let mut rows = guarded("summary", || Ok(SerializedFileReader::new(file)?.into_iter()))?;
         let key_columns: usize = self.footer.by.iter().map(GroupKey::width).sum();
@@ -239,19 +236,27 @@ impl<'a> StoredSummary<'a> {
             if is_whole { Ok(entries) } else { Err(damaged()) }
         };
         for (index, source) in self.footer.inputs.iter().enumerate() {
-            let mut tallies = Tallies::default();
+            let mut tallies = self.awaiting(Kept::ForEachInput, 1);
             for entry in entries_of(index)? {
                 entry
                     .add_to(&mut tallies, self.regrouping.apply(&entry.group))
                     .ok_or_else(damaged)?;
             }
+            tallies.archive.settle();
             visit(Part { source: source.clone(), tallies })?;
         }
-        let places = match self.footer.format_version {
-            1 => String::new(),
-            _ => entries_of(self.footer.inputs.len())?.pop().ok_or_else(damaged)?.slot_steps,
-        };
-        PlaceSample::from_text(&places, u64::MAX).filter(|_| ahead.is_none()).ok_or_else(damaged)
+        let mut shared = self.awaiting(Kept::Once, self.footer.inputs.len());
+        if self.footer.format_version > 1 {
+            for entry in entries_of(self.footer.inputs.len())? {
+                entry.add_to(&mut shared, Vec::new()).ok_or_else(damaged)?;
+            }
+        }
+        if ahead.is_some() { Err(damaged()) } else { Ok(shared.archive) }
+    }
+
+    fn awaiting(&self, kept: Kept, inputs: usize) -> Tallies {
+        let archive = Quantities::awaiting(self.summarizer, kept, inputs);
+        Tallies { archive, ..Tallies::default() }
     }
 }
 

@@ -9,7 +9,7 @@ use super::key::{GroupId, GroupKey, Keys};
 use crate::diagnostic::error::Result;
 use crate::reading::Reader;
 use crate::region::Footprint;
-use crate::setting::{SettingGroup, Stored, settings};
+use crate::setting::{Field, Given, Setting, SettingGroup, Stored, settings};
 
 settings! {
     /// Reads archives or frames into a [`Summary`](crate::Summary), as `fulmen stats` does.
@@ -36,7 +36,33 @@ settings! {
         /// Leave out a file that cannot be read, and list it in the output
         #[setting(heading("Running"))]
         keep_going: bool,
+
+        purpose: Purpose,
     }
+}
+
+/// What a pass is for, which decides what it keeps of the whole archive. The job sets it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub enum Purpose {
+    #[default]
+    Statistics,
+    /// A summary file, which must serve whatever is asked of it later.
+    Storing,
+    Audit,
+}
+
+impl Field for Purpose {
+    fn describe(_: Setting, _: &mut Vec<Setting>) {}
+
+    fn initial(_: &Setting) -> Self {
+        Self::default()
+    }
+
+    fn assign(&mut self, _: &Setting, _: &Given) -> Result<()> {
+        Ok(())
+    }
+
+    fn store(&self, _: &Setting, _: &mut Stored) {}
 }
 
 impl Summarizer {
@@ -87,8 +113,9 @@ impl Summarizer {
 
     /// Everything that decides a file's part of a summary.
     pub(super) fn cache_key(&self) -> String {
-        let Self { keys, reader, intervals, .. } = self;
-        serde_json::json!([keys[..], self.selection(), reader.options, intervals]).to_string()
+        let Self { keys, reader, intervals, purpose, .. } = self;
+        serde_json::json!([keys[..], self.selection(), reader.options, intervals, purpose])
+            .to_string()
     }
 
     /// The settings that decided what was read and kept.
@@ -101,6 +128,18 @@ impl Summarizer {
             options.to_stored(),
         ];
         groups.into_iter().flatten().collect()
+    }
+
+    /// Whether the strokes are told apart by their place in a flash.
+    pub(crate) fn forms_flashes(&self) -> bool {
+        self.keys.iter().any(|key| matches!(key, GroupKey::Order | GroupKey::StrikePoint(_)))
+    }
+
+    /// Whether the strokes are selected or grouped by place.
+    pub(crate) fn concerns_places(&self) -> bool {
+        let filters = &self.reader.filters;
+        let is_by_cell = self.keys.iter().any(|key| key.cell_side().is_some());
+        is_by_cell || filters.bbox.is_some() || filters.selection.is_given()
     }
 
     /// The cell or the region of a group, or the part of its cell that is in its region.

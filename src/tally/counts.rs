@@ -14,6 +14,9 @@ pub const MAX_COUNT: u64 = (1 << 42) - 1;
 const COUNT_BITS: u32 = 12;
 const COUNT_MASK: u32 = (1 << COUNT_BITS) - 1;
 
+/// A shorter list of waiting keys is sorted faster than it is counted on the [`Board`].
+const LONG_LIST: usize = 128;
+
 /// New keys wait in a list, which is counted in one go when it is long. With thousands of groups,
 /// looking up each stroke's place in its group would miss the processor's cache every time.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -27,6 +30,9 @@ pub struct Counts {
 }
 
 impl Counts {
+    pub const EMPTY: Self =
+        Self { entries: Vec::new(), carried: None, waiting: Vec::new(), patience: 0 };
+
     #[inline]
     pub fn add(&mut self, key: u32) {
         if self.waiting.len() == self.waiting.capacity() {
@@ -62,8 +68,10 @@ impl Counts {
 
     #[cold]
     fn make_room(&mut self) {
-        let (waiting, most) =
-            (self.waiting.len(), (self.patience as usize).max(self.entries.len() / 4).max(128));
+        let (waiting, most) = (
+            self.waiting.len(),
+            (self.patience as usize).max(self.entries.len() / 4).max(LONG_LIST),
+        );
         if waiting >= most {
             self.count_waiting();
         } else {
@@ -78,7 +86,7 @@ impl Counts {
     }
 
     fn count_waiting(&mut self) {
-        let counted = if self.waiting.len() < 128 {
+        let counted = if self.waiting.len() < LONG_LIST {
             self.waiting.sort_unstable();
             let runs = self.waiting.chunk_by(u32::eq);
             Self::from_sorted(runs.map(|same| (same[0], same.len() as u64)))
@@ -98,6 +106,25 @@ impl Counts {
             self.waiting.reserve_exact(other.waiting.len());
             self.waiting.extend(other.waiting);
         }
+    }
+
+    /// As [`Self::merge`], at a cost that depends on `other` alone. [`Self::settle`] must follow.
+    pub fn absorb(&mut self, other: Self) {
+        // Letting a key wait costs about as much as passing over this many entries in a merge.
+        const COST_OF_WAITING: usize = 4;
+        let counted: usize = other.entries.iter().map(|entry| (entry & COUNT_MASK) as usize).sum();
+        let keys = counted + other.waiting.len();
+        if other.carried.is_some() || keys * COST_OF_WAITING > self.entries.len() {
+            self.merge(other);
+            if self.waiting.len() > self.entries.len().max(LONG_LIST) {
+                self.count_waiting();
+            }
+            return;
+        }
+        for entry in other.entries {
+            (0..entry & COUNT_MASK).for_each(|_| self.add(entry >> COUNT_BITS));
+        }
+        other.waiting.into_iter().for_each(|key| self.add(key));
     }
 
     /// Returns what must be carried.

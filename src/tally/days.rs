@@ -1,17 +1,20 @@
-//! When a group's strokes came, for intervals that take the UTC day as the unit of sampling.
+//! When a group's strokes came, for intervals that take the UTC day or year as the unit of sampling.
 
 use super::counts::Counts;
-use super::measure::Measure;
+use super::measure::{ByMeasure, Measure};
 
-/// Days take turns in this many blocks, which a jackknife leaves out one at a time. The number is
-/// prime, so that weekly or monthly samples do not all fall into a few of them.
+/// Days, or years, take turns in this many blocks, which a jackknife leaves out one at a time. The
+/// number is prime, so that weekly or monthly samples do not all fall into a few of them.
 pub const BLOCKS: usize = 37;
 
 /// Makes the key of every day that nanoseconds since 1970 can reach positive.
 const DAY_OFFSET: i64 = 1 << 17;
 
-/// The keys of one coarse bin: one for each block, and some to spare.
-const BIN_KEYS: u32 = 64;
+/// The coarse bins: eight to each power of two, from 2⁻²⁴ to 2⁴⁰.
+const BINS: usize = 512;
+
+/// Stands for the year's block where a summary of format version 2 kept only the day's.
+const UNKNOWN_YEAR: usize = BLOCKS;
 
 /// A count of strokes for each day, in days since 1970.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -36,65 +39,222 @@ impl DayCounts {
     }
 }
 
+/// The unit of sampling: a UTC day or calendar year.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Day,
+    Year,
+}
+
+impl Unit {
+    #[inline]
+    pub fn block_of(self, day: i64) -> usize {
+        let number = match self {
+            Self::Day => day,
+            Self::Year => year_of(day),
+        };
+        number.rem_euclid(BLOCKS as i64) as usize
+    }
+}
+
+/// The calendar year of a day since 1970, by the method of Neri and Schneider (2023).
+#[inline]
+pub fn year_of(day: i64) -> i64 {
+    const DAYS_FROM_YEAR_1_TO_1970: i64 = 719_162;
+    const DAYS_IN_400_YEARS: u32 = 146_097;
+    const DAYS_IN_4_YEARS: u32 = 1_461;
+    let quarter_days = 4 * (day + DAYS_FROM_YEAR_1_TO_1970) as u32 + 3;
+    let centuries = quarter_days / DAYS_IN_400_YEARS;
+    let day_of_century = quarter_days % DAYS_IN_400_YEARS / 4;
+    i64::from(1 + 100 * centuries + (4 * day_of_century + 3) / DAYS_IN_4_YEARS)
+}
+
+/// What one key of a coarse histogram counts.
+#[derive(Clone, Copy)]
+struct CoarseKey {
+    year_block: usize,
+    bin: usize,
+    day_block: usize,
+}
+
+impl CoarseKey {
+    #[inline]
+    fn packed(self) -> u32 {
+        ((self.year_block * BINS + self.bin) * BLOCKS + self.day_block) as u32
+    }
+
+    fn unpack(key: u32) -> Self {
+        let key = key as usize;
+        Self { year_block: key / BLOCKS / BINS, bin: key / BLOCKS % BINS, day_block: key % BLOCKS }
+    }
+}
+
+/// A value's exponent and the three bits that follow, which make bins about 9 % wide.
+#[inline]
+fn bin_of(value: f64) -> usize {
+    const LOWEST_BIN: usize = (1023 - 24) << 3;
+    ((value.to_bits() >> 49) as usize).saturating_sub(LOWEST_BIN).min(BINS - 1)
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Days {
     pub strokes: DayCounts,
-    /// For each measure, a histogram of each block in bins about 9 % wide.
-    pub blocks: [Counts; Measure::ALL.len()],
-}
-
-/// The first key of a value's bin: its exponent and the three bits that follow.
-fn bin_key(value: f64) -> u32 {
-    const LOWEST_BIN: u32 = (1023 - 24) << 3;
-    ((value.to_bits() >> 49) as u32).saturating_sub(LOWEST_BIN) * BIN_KEYS
-}
-
-fn block_of(day: i64) -> usize {
-    day.rem_euclid(BLOCKS as i64) as usize
+    /// Each measure's values by coarse bin, by the block of their day and by that of their year.
+    pub coarse: ByMeasure<Counts>,
 }
 
 impl Days {
     #[inline]
     pub fn add_value(&mut self, measure: Measure, day: i64, value: f64) {
-        self.blocks[measure as usize].add(bin_key(value) + block_of(day) as u32);
+        let key = CoarseKey {
+            year_block: Unit::Year.block_of(day),
+            bin: bin_of(value),
+            day_block: Unit::Day.block_of(day),
+        };
+        self.coarse.get_mut(measure).add(key.packed());
     }
 
-    pub fn all_counts(&mut self) -> impl Iterator<Item = &mut Counts> {
-        self.blocks.iter_mut().chain([&mut self.strokes.0])
+    /// Adds a histogram of format version 2, whose keys are 64 times the bin plus the day's block.
+    pub fn add_without_years(&mut self, measure: Measure, counts: &Counts) -> Option<()> {
+        const KEYS_OF_A_BIN: usize = 64;
+        let mut converted = Vec::new();
+        for (key, count) in counts.iter() {
+            let bin = key as usize / KEYS_OF_A_BIN;
+            let day_block = key as usize % KEYS_OF_A_BIN;
+            if bin >= BINS || day_block >= BLOCKS {
+                return None;
+            }
+            converted
+                .push((CoarseKey { year_block: UNKNOWN_YEAR, bin, day_block }.packed(), count));
+        }
+        self.coarse.get_mut(measure).merge(Counts::from_sorted(converted));
+        Some(())
     }
 
-    pub fn merge(&mut self, mut other: Self) {
-        let others = other.all_counts().map(std::mem::take);
-        self.all_counts().zip(others).for_each(|(own, other)| own.merge(other));
+    pub fn settle(&mut self) {
+        self.strokes.0.settle();
+        self.coarse.values_mut().for_each(Counts::settle);
+    }
+
+    pub(super) fn merge(&mut self, other: Self, join: fn(&mut Counts, Counts)) {
+        join(&mut self.strokes.0, other.strokes.0);
+        self.coarse.merge(other.coarse, join);
     }
 
     pub fn effective_days(&self) -> f64 {
         self.strokes.effective()
     }
 
-    pub fn strokes_by_block(&self) -> [u64; BLOCKS] {
-        let mut blocks = [0; BLOCKS];
-        self.strokes.iter().for_each(|(day, strokes)| blocks[block_of(day)] += strokes);
-        blocks
+    /// The strokes in the blocks of a unit. `None` for years if an older summary did not keep them.
+    pub fn blocks(&self, unit: Unit) -> Option<Blocks> {
+        let mut blocks = Blocks { strokes: [0; BLOCKS], histograms: ByMeasure::default() };
+        for (day, strokes) in self.strokes.iter() {
+            blocks.strokes[unit.block_of(day)] += strokes;
+        }
+        for measure in Measure::ALL {
+            let Some(counts) = self.coarse.get(measure) else { continue };
+            let bins = counts.iter().map(|(key, _)| CoarseKey::unpack(key).bin);
+            let (Some(first_bin), Some(last_bin)) = (bins.clone().min(), bins.max()) else {
+                continue;
+            };
+            let mut bins = vec![[0; BLOCKS]; last_bin - first_bin + 1];
+            for (key, count) in counts.iter() {
+                let key = CoarseKey::unpack(key);
+                let block = match unit {
+                    Unit::Day => key.day_block,
+                    Unit::Year if key.year_block >= UNKNOWN_YEAR => return None,
+                    Unit::Year => key.year_block,
+                };
+                bins[key.bin - first_bin][block] += count;
+            }
+            *blocks.histograms.get_mut(measure) = BlockHistogram { first_bin, bins };
+        }
+        Some(blocks)
     }
 
-    /// The fraction of the strokes near `value` that is left when `block` is left out.
+    pub fn strokes_by_block(&self) -> [u64; BLOCKS] {
+        self.blocks(Unit::Day).map_or([0; BLOCKS], |blocks| blocks.strokes())
+    }
+
+    /// As [`Blocks::kept_without`], by days.
     pub fn kept_without(&self, measure: Measure, block: usize, value: f64) -> f64 {
-        let (first, mut all, mut left_out) = (bin_key(value), 0, 0);
-        let counts = self.blocks[measure as usize].starting_at(first);
-        for (key, count) in counts.take_while(|(key, _)| *key < first + BIN_KEYS) {
-            all += count;
-            left_out += if key - first == block as u32 { count } else { 0 };
+        let Some(counts) = self.coarse.get(measure) else { return 1.0 };
+        let (bin, mut all, mut left_out) = (bin_of(value), 0, 0);
+        let start_of = |year_block, bin| CoarseKey { year_block, bin, day_block: 0 }.packed();
+        let mut next_year = 0;
+        while let Some((key, _)) = counts.starting_at(start_of(next_year, 0)).next() {
+            let year_block = CoarseKey::unpack(key).year_block;
+            let first = start_of(year_block, bin);
+            for (key, count) in counts.starting_at(first) {
+                if key >= first + BLOCKS as u32 {
+                    break;
+                }
+                all += count;
+                left_out += if key - first == block as u32 { count } else { 0 };
+            }
+            next_year = year_block + 1;
         }
         1.0 - left_out as f64 / all.max(1) as f64
     }
 
+    /// As [`Blocks::reaching`], by days.
+    pub fn reaching(&self, measure: Measure, value: f64) -> [u64; BLOCKS] {
+        self.blocks(Unit::Day).map_or([0; BLOCKS], |blocks| blocks.reaching(measure, value))
+    }
+}
+
+/// A group's strokes by the blocks of one [`Unit`].
+pub struct Blocks {
+    strokes: [u64; BLOCKS],
+    histograms: ByMeasure<BlockHistogram>,
+}
+
+#[derive(Default)]
+struct BlockHistogram {
+    first_bin: usize,
+    /// From the first occupied bin to the last, each block's count.
+    bins: Vec<[u64; BLOCKS]>,
+}
+
+impl Blocks {
+    pub fn strokes(&self) -> [u64; BLOCKS] {
+        self.strokes
+    }
+
+    /// The fraction of the strokes near `value` that is left when `block` is left out.
+    pub fn kept_without(&self, measure: Measure, block: usize, value: f64) -> f64 {
+        let Some(bin) = self.bin(measure, value) else { return 1.0 };
+        1.0 - bin[block] as f64 / bin.iter().sum::<u64>().max(1) as f64
+    }
+
+    fn bin(&self, measure: Measure, value: f64) -> Option<&[u64; BLOCKS]> {
+        let histogram = self.histograms.get(measure)?;
+        histogram.bins.get(bin_of(value).checked_sub(histogram.first_bin)?)
+    }
+
     /// Each block's number of values from the bin of `value` upwards.
     pub fn reaching(&self, measure: Measure, value: f64) -> [u64; BLOCKS] {
-        let mut blocks = [0; BLOCKS];
-        for (key, count) in self.blocks[measure as usize].starting_at(bin_key(value)) {
-            blocks[(key % BIN_KEYS) as usize % BLOCKS] += count;
+        let mut totals = [0; BLOCKS];
+        let Some(histogram) = self.histograms.get(measure) else { return totals };
+        let below = bin_of(value).saturating_sub(histogram.first_bin);
+        for bin in histogram.bins.iter().skip(below) {
+            for (total, count) in totals.iter_mut().zip(bin) {
+                *total += count;
+            }
         }
-        blocks
+        totals
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::text::time::{DAY, calendar};
+
+    #[test]
+    fn each_day_has_the_calendar_s_year() {
+        for day in -100_000..100_000 {
+            assert_eq!(year_of(day), i64::from(calendar(day * DAY).year()), "day {day}");
+        }
     }
 }

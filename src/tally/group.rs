@@ -1,38 +1,52 @@
 //! Everything that is kept of one group's strokes.
 
+use super::counts::Counts;
 use super::days::Days;
 use super::histogram::Tally;
-use super::measure::Measure;
+use super::measure::{ByMeasure, Measure};
 use super::sample::Sample;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Group {
-    tallies: [Tally; Measure::ALL.len()],
+    tallies: ByMeasure<Tally>,
     days: Option<Box<Days>>,
 }
 
 impl Group {
     pub fn tally(&self, measure: Measure) -> &Tally {
-        &self.tallies[measure as usize]
+        static EMPTY: Tally = Tally::EMPTY;
+        self.tallies.get(measure).unwrap_or(&EMPTY)
     }
 
+    #[inline]
     pub fn tally_mut(&mut self, measure: Measure) -> &mut Tally {
-        &mut self.tallies[measure as usize]
+        self.tallies.get_mut(measure)
     }
 
     pub fn merge(&mut self, other: Self) {
-        for (tally, addend) in self.tallies.iter_mut().zip(other.tallies) {
-            tally.merge(addend);
-        }
-        if let Some(days) = other.days {
-            self.days_mut().merge(*days);
+        self.join(other, Counts::merge);
+    }
+
+    /// As [`Self::merge`], at a cost that depends on `other` alone. [`Self::settle`] must follow.
+    pub fn absorb(&mut self, other: Self) {
+        self.join(other, Counts::absorb);
+    }
+
+    fn join(&mut self, other: Self, join_counts: fn(&mut Counts, Counts)) {
+        self.tallies.merge(other.tallies, |own, other| own.join(other, join_counts));
+        match (&mut self.days, other.days) {
+            (Some(own), Some(other)) => own.merge(*other, join_counts),
+            (own @ None, other) => *own = other,
+            (Some(_), None) => {}
         }
     }
 
     /// Must come between adding values and any look at them.
     pub fn settle(&mut self) {
-        self.tallies.iter_mut().for_each(Tally::settle);
-        self.days.iter_mut().flat_map(|days| days.all_counts()).for_each(|counts| counts.settle());
+        self.tallies.values_mut().for_each(Tally::settle);
+        if let Some(days) = &mut self.days {
+            days.settle();
+        }
     }
 
     pub fn days_mut(&mut self) -> &mut Days {

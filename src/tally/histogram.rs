@@ -33,6 +33,8 @@ fn terms(value: f64) -> [f64; 4] {
 }
 
 impl Tally {
+    pub const EMPTY: Self = Self { slots: Counts::EMPTY, off_edge: None };
+
     pub fn new(slots: Counts, off_edge: Option<OffEdge>) -> Self {
         Self { slots, off_edge: off_edge.map(Box::new) }
     }
@@ -76,7 +78,11 @@ impl Tally {
     }
 
     pub fn merge(&mut self, other: Self) {
-        self.slots.merge(other.slots);
+        self.join(other, Counts::merge);
+    }
+
+    pub(super) fn join(&mut self, other: Self, join_counts: fn(&mut Counts, Counts)) {
+        join_counts(&mut self.slots, other.slots);
         let Some(other) = other.off_edge else { return };
         let off_edge = self.off_edge.get_or_insert_default();
         for (sum, addend) in off_edge.sums.iter_mut().zip(&other.sums) {

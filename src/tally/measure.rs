@@ -35,3 +35,43 @@ impl Measure {
         }
     }
 }
+
+/// One value for each measure. Most archives have only currents, so the others take no room until
+/// they are used.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ByMeasure<T> {
+    current: T,
+    others: Option<Box<[T; Measure::ALL.len() - 1]>>,
+}
+
+impl<T: Default> ByMeasure<T> {
+    pub fn get(&self, measure: Measure) -> Option<&T> {
+        match measure {
+            Measure::Current => Some(&self.current),
+            other => Some(&self.others.as_ref()?[other as usize - 1]),
+        }
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, measure: Measure) -> &mut T {
+        match measure {
+            Measure::Current => &mut self.current,
+            other => &mut self.others.get_or_insert_default()[other as usize - 1],
+        }
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        let others = self.others.iter_mut().flat_map(|others| others.iter_mut());
+        std::iter::once(&mut self.current).chain(others)
+    }
+
+    /// Joins each of the other's values to that of the same measure.
+    pub fn merge(&mut self, other: Self, join: impl Fn(&mut T, T)) {
+        join(&mut self.current, other.current);
+        if let Some(others) = other.others {
+            for (own, other) in self.others.get_or_insert_default().iter_mut().zip(*others) {
+                join(own, other);
+            }
+        }
+    }
+}

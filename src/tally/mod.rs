@@ -1,6 +1,7 @@
 //! What is kept of the strokes. It merges exactly, in any order.
 
 mod bins;
+mod codec;
 mod counts;
 mod days;
 mod exact_sum;
@@ -11,8 +12,9 @@ mod places;
 mod sample;
 
 pub use bins::Slot;
+pub use codec::{Decoder, Encoder};
 pub use counts::{Counts, KEYS, MAX_COUNT};
-pub use days::{BLOCKS, DayCounts, Days};
+pub use days::{BLOCKS, Blocks, DayCounts, Days, Unit, year_of};
 pub use exact_sum::ExactSum;
 pub use group::Group;
 pub use histogram::{OffEdge, Tally};
