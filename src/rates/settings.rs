@@ -66,7 +66,7 @@ impl DensitySettings {
     /// In nanoseconds since 1970, if both of its ends are given.
     pub fn period(&self) -> Option<Range<i64>> {
         let filters = &self.reading.reader.filters;
-        Some(filters.from?.0..filters.before?.0)
+        Some(filters.period.from?.0..filters.period.before?.0)
     }
 
     /// Those that decide the result.

@@ -2,7 +2,10 @@
 
 use super::bounding_box::BoundingBox;
 use super::chain::Stage;
+use super::flashes::FlashLimits;
+use super::gain::Gain;
 use super::keep::keep;
+use super::near_duplicates::Closeness;
 use super::period::Period;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
@@ -64,16 +67,21 @@ settings! {
         #[setting(value("VALUE"))]
         max_chi_square: Option<f64>,
 
-        /// Drop the records that repeat an earlier one in every column, also across files
+        /// Drop the records that repeat an earlier one in every column but a serial number, also
+        /// across files
         dedupe: bool,
-    }
-}
 
-impl std::ops::Deref for Filters {
-    type Target = Period;
+        /// Of records this close in time and place, keep only the best located: 200us,80km
+        #[setting(value("TIME,DISTANCE"))]
+        dedupe_within: Option<Closeness>,
 
-    fn deref(&self) -> &Period {
-        &self.period
+        /// The currents of this period read so much too high, and are divided by it: 2017-07-01..=1.1
+        ///
+        /// Repeat it for more periods. It comes before any limit on the current.
+        #[setting(value("FROM..BEFORE=FACTOR"))]
+        gain: Vec<Gain>,
+
+        flashes: FlashLimits,
     }
 }
 
@@ -98,6 +106,7 @@ impl Filters {
         if self.max_chi_square.is_some_and(|value| !(0.0..f64::MAX).contains(&value)) {
             return Err(Error::usage("`max-chi-square`: expected a number, zero or more"));
         }
+        Gain::check_apart(&self.gain)?;
         let limits = self.limits();
         for lower in &limits {
             for upper in &limits {
@@ -121,6 +130,11 @@ impl Filters {
             .map(|regions| Footprint::union(regions.all.iter().map(Region::footprint)));
         let bbox = self.bbox.map(|bbox| Footprint::rectangle(bbox.0));
         Ok(regions.into_iter().chain(bbox).reduce(|regions, bbox| regions.intersection(&bbox)))
+    }
+
+    /// Whether one of their stages must see the strokes in time order, even if no flashes are formed.
+    pub fn needs_time_order(&self) -> bool {
+        self.dedupe_within.is_some()
     }
 
     pub fn selects_place_or_time(&self) -> bool {

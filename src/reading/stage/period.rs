@@ -1,11 +1,13 @@
 //! The period whose strokes a run keeps.
 
+use std::ops::Range;
 use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
 use super::chain::Stage;
 use super::keep::keep;
+use super::span::Span;
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::meaning::Role;
 use crate::setting::{settings, text_value};
@@ -24,6 +26,12 @@ settings! {
         /// Keep strokes before this time (UTC)
         #[setting(value("TIME"))]
         before: Option<Moment>,
+
+        /// Leave out these days, up to but without the second: 2016-06-01..2016-06-26
+        ///
+        /// Repeat it for more. A density's years shrink by the lightning that is usual in that season.
+        #[setting(value("FROM..BEFORE"))]
+        exclude: Vec<Span>,
     }
 }
 
@@ -34,12 +42,30 @@ impl Period {
                 Err(Error::conflict("`from` and `before` leave nothing between them")
                     .hint("`before` names the first moment that is left out"))
             }
+            _ if self.kept().is_empty() => {
+                Err(Error::conflict("`exclude` leaves nothing of the period"))
+            }
             _ => Ok(()),
         }
     }
 
     pub fn is_given(&self) -> bool {
-        self.from.is_some() || self.before.is_some()
+        self.from.is_some() || self.before.is_some() || !self.exclude.is_empty()
+    }
+
+    /// The stretches of time that it keeps, in order, in nanoseconds since 1970.
+    pub fn kept(&self) -> Vec<Range<i64>> {
+        let mut excluded: Vec<Range<i64>> = self.exclude.iter().map(|span| span.range()).collect();
+        excluded.sort_by_key(|range| range.start);
+        let mut rest = Span { from: self.from, before: self.before }.range();
+        let mut kept = Vec::new();
+        for gap in excluded {
+            kept.push(rest.start..gap.start.min(rest.end));
+            rest.start = rest.start.max(gap.end);
+        }
+        kept.push(rest);
+        kept.retain(|range| !range.is_empty());
+        kept
     }
 
     pub(super) fn stages(&self) -> Vec<Box<dyn Stage>> {
@@ -52,6 +78,14 @@ impl Period {
         if let Some(before) = self.before {
             stages.push(keep("before", &[before.role()], OUTSIDE, move |strokes| {
                 Ok(strokes.needed_times()?.iter().map(|&time| time < before.0).collect())
+            }));
+        }
+        if !self.exclude.is_empty() {
+            let role = Span::role(self.exclude.iter().copied());
+            let excluded: Vec<Range<i64>> = self.exclude.iter().map(|span| span.range()).collect();
+            stages.push(keep("exclude", &[role], "in `exclude`", move |strokes| {
+                let is_kept = |time| !excluded.iter().any(|range| range.contains(time));
+                Ok(strokes.needed_times()?.iter().map(is_kept).collect())
             }));
         }
         stages

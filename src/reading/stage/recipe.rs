@@ -1,10 +1,15 @@
 //! Which stages a table's strokes go through, and in what order.
 
+use std::sync::Arc;
+
 use super::averaging::Averaging;
 use super::chain::{Chain, Stage};
 use super::duplicates::{Duplicates, SeenRecords};
 use super::filters::Filters;
 use super::flashes::Flashes;
+use super::gain::UndoGains;
+use super::keep::keep;
+use super::near_duplicates::NearDuplicates;
 use super::within::{OnePerRegion, Within};
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::Message;
@@ -25,11 +30,25 @@ pub struct Wants {
     pub strike_points: Option<f64>,
     /// The places of some of the strokes, if the table has them.
     pub sample: bool,
+    /// Picks the strokes that the sink can use at all, before flashes are formed of them.
+    pub preselection: Option<Preselection>,
+}
+
+/// Says of each stroke whether it is kept.
+type Test = dyn Fn(&Strokes) -> Result<Vec<bool>> + Send + Sync;
+
+#[derive(Clone)]
+pub struct Preselection {
+    /// Under which the rows that it leaves out are counted.
+    pub reason: &'static str,
+    pub keeps: Arc<Test>,
 }
 
 impl Wants {
     pub fn forms_flashes(&self) -> bool {
-        self.needs.roles.contains_key(&Role::Order) || self.strike_points.is_some()
+        self.needs.roles.contains_key(&Role::Order)
+            || self.strike_points.is_some()
+            || self.needs.flash_ids
     }
 }
 
@@ -39,6 +58,8 @@ pub struct Recipe<'a> {
     pub wants: &'a Wants,
     seen: &'a SeenRecords,
     is_per_sensor: bool,
+    /// Whether the user has named the column of the network's own flash numbers.
+    has_flash_numbers: bool,
     /// What flashes must be formed for, if they must.
     flashes_for: Option<Message>,
     /// Whether forming flashes holds the whole table, as one that is out of time order needs.
@@ -58,10 +79,27 @@ impl<'a> Recipe<'a> {
         let is_sparse = roles.layout.as_ref().is_some_and(|layout| layout.sparse);
         let lacks_orders = column(Role::Order)
             .is_none_or(|orders| is_sparse && head.cells(orders.column).any(str::is_empty));
-        let for_orders = wants.needs.roles.get(&Role::Order).filter(|_| lacks_orders).cloned();
-        let flashes_for = wants.strike_points.map(|_| "counting flashes".into()).or(for_orders);
+        let has_flash_numbers = roles.stated_flash().is_some();
+        let flashes_for = if wants.strike_points.is_some() {
+            Some("counting flashes".into())
+        } else if wants.needs.flash_ids {
+            Some("forming flashes".into())
+        } else if lacks_orders || has_flash_numbers {
+            wants.needs.roles.get(&Role::Order).cloned()
+        } else {
+            None
+        };
         let regions = filters.selection.regions()?;
-        Ok(Self { filters, regions, wants, seen, is_per_sensor, flashes_for, holds_all })
+        Ok(Self {
+            filters,
+            regions,
+            wants,
+            seen,
+            is_per_sensor,
+            has_flash_numbers,
+            flashes_for,
+            holds_all,
+        })
     }
 
     pub fn stages(&self) -> Chain<'a> {
@@ -81,9 +119,20 @@ impl<'a> Recipe<'a> {
             stages.extend(filters.on_records().map(|stage| stage as _));
             stages.push(Box::new(Averaging::default()));
         }
+        if !filters.gain.is_empty() {
+            stages.push(Box::new(UndoGains(&filters.gain)));
+        }
+        if let Some(Preselection { reason, keeps }) = wants.preselection.clone() {
+            stages.push(keep("", &[], reason, move |strokes| keeps(strokes)));
+        }
+        if let Some(closeness) = filters.dedupe_within {
+            stages.push(Box::new(NearDuplicates::new(closeness, self.holds_all)));
+        }
         // Flashes are formed before any stroke is left out.
         if let Some(purpose) = self.flashes_for.clone() {
-            stages.push(Box::new(Flashes::new(purpose, wants.strike_points, self.holds_all)));
+            let rule = filters.flashes.rule(wants.strike_points);
+            let flashes = Flashes::new(purpose, rule, self.has_flash_numbers, self.holds_all);
+            stages.push(Box::new(flashes));
         }
         if !self.is_per_sensor {
             stages.extend(filters.on_records().map(|stage| stage as _));
@@ -110,7 +159,9 @@ impl<'a> Recipe<'a> {
     /// The columns that the sink and the stages read.
     pub fn needs(&self) -> Needs {
         let mut needs = self.wants.needs.clone();
-        self.stages().0.iter().for_each(|stage| stage.declare(&mut needs));
+        for stage in self.stages().0 {
+            stage.declare(&mut needs);
+        }
         needs
     }
 
