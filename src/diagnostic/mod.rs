@@ -2,4 +2,5 @@
 
 pub mod error;
 pub mod message;
+pub mod verdict;
 pub mod warning;

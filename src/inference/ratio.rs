@@ -1,1 +1,225 @@
-//! The ratios of one group's statistics to another's.
+//! The ratio of one group's statistic to another's, with its 95 % interval.
+//!
+//! Both groups lose the same days at a time, so a storm that they share moves both and cancels.
+
+use crate::inference::intervals::sampling_error::student;
+use crate::inference::{Settings, Statistic, Statistics};
+
+/// The z-score of a 95 % limit.
+const Z: f64 = 1.959_964;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Ratio {
+    pub value: f64,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+}
+
+/// The numerator or the denominator of a ratio: a value that is not negative, and how it varies.
+#[derive(Debug, Clone, Default)]
+pub struct Term {
+    pub value: f64,
+    /// Its 95 % limits if the strokes came one by one.
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    /// Its value without each block of days. Empty if the days are not the unit of sampling.
+    pub without_days: Vec<f64>,
+    /// Likewise without each year.
+    pub without_years: Vec<f64>,
+}
+
+/// The statistics that have ratios.
+pub fn compared(settings: &Settings) -> Vec<Statistic> {
+    let fractions = settings.thresholds.0.iter().copied().map(Statistic::Above);
+    [Statistic::MEDIAN, Statistic::Q95].into_iter().chain(fractions).collect()
+}
+
+/// How the [`compared`] statistics of one estimate vary.
+#[derive(Debug, Clone)]
+pub struct Variation {
+    /// Without each block of days, by its index. A block without strokes gives the whole's values,
+    /// and `None` stands where the other blocks give no answer.
+    pub days: Option<Vec<Option<Statistics>>>,
+    /// Likewise without each year.
+    pub years: Option<Vec<Option<Statistics>>>,
+    /// The 95 % limits from sampling alone, with the strokes taken as independent.
+    pub independent_low: Statistics,
+    pub independent_high: Statistics,
+    /// With each error that is not one of sampling at one standard deviation, if it counts.
+    pub if_speed_scatter: Option<Statistics>,
+    pub if_mean_speed: Option<Statistics>,
+    pub if_calibration: Option<Statistics>,
+}
+
+impl Variation {
+    /// `None` if a replicate has no answer.
+    fn term(&self, statistic: Statistic, value: f64) -> Option<Term> {
+        let values = |replicates: &Option<Vec<Option<Statistics>>>| -> Option<Vec<f64>> {
+            replicates.iter().flatten().map(|part| part.as_ref()?.get(statistic)).collect()
+        };
+        Some(Term {
+            value,
+            low: self.independent_low.get(statistic),
+            high: self.independent_high.get(statistic),
+            without_days: values(&self.days)?,
+            without_years: values(&self.years)?,
+        })
+    }
+}
+
+/// One estimate's side of a ratio.
+#[derive(Clone, Copy)]
+pub struct Compared<'a> {
+    pub statistics: &'a Statistics,
+    /// `None` if the estimate has no intervals.
+    pub variation: Option<&'a Variation>,
+    /// The index of its speed distribution. The errors of different ones do not cancel.
+    pub speed_choice: usize,
+}
+
+impl Compared<'_> {
+    /// `None` if either lacks the statistic, or the reference's is zero.
+    pub fn ratio_to(self, reference: Self, statistic: Statistic) -> Option<Ratio> {
+        let own_value = self.statistics.get(statistic)?;
+        let reference_value = reference.statistics.get(statistic)?;
+        let bare = |value: f64| Term { value, ..Term::default() };
+        let term = |side: Self, value: f64| {
+            side.variation.and_then(|it| it.term(statistic, value)).unwrap_or_else(|| bare(value))
+        };
+        let other_error = self.error_left_beside(reference, statistic);
+        Ratio::of(&term(self, own_value), &term(reference, reference_value), other_error)
+    }
+
+    /// What is left in the ratio's logarithm of the errors of speed and calibration. A common
+    /// factor cancels wholly in a quantile, and in a fraction as far as the two tails are alike.
+    fn error_left_beside(self, reference: Self, statistic: Statistic) -> f64 {
+        let left = |error: fn(&Variation) -> &Option<Statistics>, is_shared: bool| {
+            let shift = |side: Self| {
+                let shifted = error(side.variation?).as_ref()?.get(statistic)?;
+                Some((shifted / side.statistics.get(statistic)?).ln()).filter(|ln| ln.is_finite())
+            };
+            let own = shift(self).unwrap_or(0.0);
+            let other = shift(reference).unwrap_or(0.0);
+            if is_shared { own - other } else { own.hypot(other) }
+        };
+        let share_speeds = self.speed_choice == reference.speed_choice;
+        let scatter = left(|variation| &variation.if_speed_scatter, share_speeds);
+        let mean_speed = left(|variation| &variation.if_mean_speed, share_speeds);
+        let calibration = left(|variation| &variation.if_calibration, true);
+        scatter.hypot(mean_speed).hypot(calibration)
+    }
+}
+
+impl Ratio {
+    /// Of a group to itself.
+    pub const ONE: Self = Self { value: 1.0, low: Some(1.0), high: Some(1.0) };
+
+    /// Whether the interval leaves out 1.
+    pub fn shows_difference(self) -> bool {
+        self.low.is_some_and(|low| low > 1.0) || self.high.is_some_and(|high| high < 1.0)
+    }
+
+    /// `None` if the reference is zero. `other_error` is the standard deviation of the ratio's
+    /// logarithm that does not come from sampling.
+    ///
+    /// Each limit is the furthest of those for strokes, for days and for years.
+    pub fn of(own: &Term, reference: &Term, other_error: f64) -> Option<Self> {
+        if reference.value <= 0.0 {
+            return None;
+        }
+        let value = own.value / reference.value;
+        let low = lower_limit(own.value, own.low, reference.value, reference.high);
+        // The upper limit is the reciprocal of the lower one of the inverse ratio.
+        let inverse_low = lower_limit(reference.value, reference.low, own.value, own.high);
+        let high = inverse_low.filter(|&limit| limit > 0.0).map(f64::recip);
+        if value == 0.0 {
+            return Some(Self { value, low, high });
+        }
+        let by_days = paired_margin(own, reference, |term| &term.without_days);
+        let by_years = paired_margin(own, reference, |term| &term.without_years);
+        let factor = |limit: f64| {
+            let sampling = (limit / value).ln().abs().max(by_days).max(by_years);
+            sampling.hypot(Z * other_error).exp()
+        };
+        Some(Self {
+            value,
+            low: low.map(|limit| value / factor(limit)),
+            high: high.map(|limit| value * factor(limit)).filter(|limit| limit.is_finite()),
+        })
+    }
+}
+
+/// The lower limit `R` of `a / b` for independent estimates, from their own limits. It solves
+/// `(a − R b)² = (a − a_low)² + R² (b_high − b)²`: the method of variance estimates recovery, which
+/// also holds for small counts and for zero.
+fn lower_limit(a: f64, a_low: Option<f64>, b: f64, b_high: Option<f64>) -> Option<f64> {
+    let constant = a * a - (a - a_low?).powi(2);
+    let quadratic = b * b - (b_high? - b).powi(2);
+    if constant <= 0.0 {
+        return Some(0.0);
+    }
+    let root = ((a * b).powi(2) - quadratic * constant).max(0.0).sqrt();
+    Some(constant / (a * b + root))
+}
+
+/// Half the width of the jackknife's interval for the ratio's logarithm, or zero without one.
+fn paired_margin(own: &Term, reference: &Term, replicates: fn(&Term) -> &Vec<f64>) -> f64 {
+    let mut changes = Vec::new();
+    for (&one, &other) in replicates(own).iter().zip(replicates(reference)) {
+        let is_empty_block = one == own.value && other == reference.value;
+        if !is_empty_block {
+            // To first order this is the change of the logarithm, and a replicate may be zero.
+            changes.push(one / own.value - other / reference.value);
+        }
+    }
+    let blocks = changes.len() as f64;
+    let mean = changes.iter().sum::<f64>() / blocks;
+    let squares: f64 = changes.iter().map(|change| (change - mean).powi(2)).sum();
+    if blocks < 2.0 || squares == 0.0 {
+        return 0.0;
+    }
+    // A few large storms leave the variance uncertain. The kurtosis shows how few.
+    let fourth_powers: f64 = changes.iter().map(|change| (change - mean).powi(4)).sum();
+    let kurtosis = blocks * fourth_powers / squares.powi(2);
+    let degrees_of_freedom = 2.0 * (blocks - 1.0) / (kurtosis.max(3.0) - 1.0);
+    student(degrees_of_freedom.max(1.0), Z) * (squares * (blocks - 1.0) / blocks).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn term(value: f64, margin: f64) -> Term {
+        Term { value, low: Some(value - margin), high: Some(value + margin), ..Term::default() }
+    }
+
+    #[test]
+    fn symmetric_limits_give_fiellers_interval() {
+        // The roots of (30 − 20 R)² = 3² + (4 R)², which is 384 R² − 1200 R + 891 = 0.
+        let ratio = Ratio::of(&term(30.0, 3.0), &term(20.0, 4.0), 0.0).unwrap();
+        let root = (1200f64.powi(2) - 4.0 * 384.0 * 891.0).sqrt();
+        assert!((ratio.low.unwrap() - (1200.0 - root) / 768.0).abs() < 1e-9);
+        assert!((ratio.high.unwrap() - (1200.0 + root) / 768.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_shared_storm_cancels_and_a_lone_one_does_not() {
+        let with_storm = |value: f64, block: usize| {
+            let mut without_days = vec![1.001 * value; 37];
+            without_days[block] = 0.8 * value;
+            Term { without_days, ..term(value, 0.01 * value) }
+        };
+        let high = |block| Ratio::of(&with_storm(30.0, block), &with_storm(20.0, 0), 0.0)?.high;
+        assert!(high(0).unwrap() < 1.53);
+        assert!(high(1).unwrap() > 2.0);
+    }
+
+    #[test]
+    fn a_count_of_zero_has_an_upper_limit() {
+        let none = Term { low: Some(0.0), high: Some(3.689), ..Term::default() };
+        let ratio = Ratio::of(&none, &term(100.0, 0.0), 0.0).unwrap();
+        assert_eq!((ratio.value, ratio.low), (0.0, Some(0.0)));
+        assert!((ratio.high.unwrap() - 0.036_89).abs() < 1e-9);
+        assert_eq!(Ratio::of(&term(1.0, 0.5), &none, 0.0), None);
+    }
+}

@@ -20,4 +20,4 @@ pub use group::Group;
 pub use histogram::{OffEdge, Tally};
 pub use measure::Measure;
 pub use places::{Extent, PlaceSample, SampledStroke};
-pub use sample::{Bin, Sample};
+pub use sample::{Bin, Sample, WeightedBin};

@@ -63,12 +63,31 @@ pub enum Mark {
     Dotted,
     /// A line with a dot at each point.
     Joined,
+    /// A line with a symbol at every few points, which tells it from others without colour.
+    Marked(Symbol),
     Dots,
     /// The inside of an outline, tinted.
     Band,
     /// The inside of an outline.
     Area,
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Symbol {
+    /// Of a regular polygon. Many make a circle.
+    pub(super) corners: u32,
+    pub(super) is_filled: bool,
+}
+
+/// One for each colour of the [`PALETTE`]: circles, triangles and diamonds, filled and open.
+pub const SYMBOLS: [Symbol; PALETTE.len()] = [
+    Symbol { corners: 16, is_filled: true },
+    Symbol { corners: 3, is_filled: false },
+    Symbol { corners: 4, is_filled: true },
+    Symbol { corners: 16, is_filled: false },
+    Symbol { corners: 3, is_filled: true },
+    Symbol { corners: 4, is_filled: false },
+];
 
 #[derive(Debug, Clone)]
 pub(super) struct Series {

@@ -1,11 +1,13 @@
 //! Draws a chart's axes and marks with plotters.
 
+use std::f64::consts::TAU;
+
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::chart::{Chart, GREY, INK, Mark, Point, Series};
+use super::chart::{Chart, GREY, INK, Mark, Point, Series, Symbol};
 use super::path;
 use super::scale::Scale;
 use crate::diagnostic::error::{Error, ErrorKind, Result};
@@ -14,6 +16,20 @@ use crate::diagnostic::error::{Error, ErrorKind, Result};
 const FINE: f64 = 10.0;
 
 const GRID: RGBColor = RGBColor(232, 235, 238);
+
+pub const BAND_OPACITY: f64 = 0.25;
+
+// In pixels.
+const DOT_RADIUS: f64 = 3.0;
+const SMALL_DOT_RADIUS: f64 = 1.2;
+/// With more points than this, dots of the usual size would touch.
+const MOST_LARGE_DOTS: usize = 60;
+/// A marked line has a symbol at one point in so many.
+const POINTS_PER_SYMBOL: usize = 4;
+
+/// The letters that fit across an image, and up its side.
+pub const LONGEST_LINE: usize = 100;
+const LONGEST_UPRIGHT_LINE: usize = 44;
 
 /// The pixels under a frame that its ticks and label need.
 pub const BOTTOM: f64 = 46.0;
@@ -33,13 +49,16 @@ pub struct Frame {
 
 /// An `<svg>` element of this width and height.
 pub fn render(size: Point, draw: impl FnOnce(&Canvas) -> Drawn) -> Result<String> {
-    let (mut svg, (width, height)) = (String::new(), fine(size));
+    let mut svg = String::new();
+    let (width, height) = fine(size);
     let canvas = Canvas(
         SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area(),
     );
-    canvas.0.fill(&WHITE).and_then(|()| draw(&canvas)).and_then(|()| canvas.0.present()).map_err(
-        |cause| Error::new(ErrorKind::Io, "plot-failure", format!("cannot draw a plot: {cause}")),
-    )?;
+    let failure =
+        |cause| Error::new(ErrorKind::Io, "plot-failure", format!("cannot draw a plot: {cause}"));
+    canvas.0.fill(&WHITE).map_err(failure)?;
+    draw(&canvas).map_err(failure)?;
+    canvas.0.present().map_err(failure)?;
     drop(canvas);
     let in_pixels = format!("width=\"{}\" height=\"{}\"", size.0, size.1);
     Ok(svg.replacen(&format!("width=\"{width}\" height=\"{height}\""), &in_pixels, 1))
@@ -55,7 +74,7 @@ fn font(size: f64, anchor: HPos) -> TextStyle<'static> {
 
 impl Canvas<'_> {
     pub fn text(&self, text: &str, size: f64, anchor: HPos, at: Point) -> Drawn {
-        self.0.draw_text(&printable(text, 84), &font(size, anchor), fine(at))
+        self.0.draw_text(&printable(text, LONGEST_LINE), &font(size, anchor), fine(at))
     }
 
     pub fn line(
@@ -99,16 +118,17 @@ impl Canvas<'_> {
         self.text(&chart.x.label, 15.0, HPos::Center, (left.midpoint(right), bottom + 33.0))?;
         let upright = font(15.0, HPos::Center).transform(FontTransform::Rotate270);
         let middle = fine((10.0, top.midpoint(bottom)));
-        self.0.draw_text(&printable(&chart.y.label, 44), &upright, middle)?;
+        self.0.draw_text(&printable(&chart.y.label, LONGEST_UPRIGHT_LINE), &upright, middle)?;
 
-        chart.series.iter().try_for_each(|series| {
-            let fractions =
-                series.points.iter().map(|point| (x.fraction(point.0), y.fraction(point.1)));
-            self.series(series, fractions, frame)
-        })
+        for series in &chart.series {
+            let fractions = series.points.iter().map(|at| (x.fraction(at.0), y.fraction(at.1)));
+            self.series(series, fractions, frame)?;
+        }
+        Ok(())
     }
 
-    fn series(
+    /// Draws one series, whose points are given as fractions of the axes.
+    pub fn series(
         &self,
         series: &Series,
         points: impl Iterator<Item = Point> + Clone,
@@ -117,20 +137,47 @@ impl Canvas<'_> {
         let Series { mark, colour, .. } = *series;
         let corners = || Vec::from_iter(points.clone().map(|point| fine(frame.place(point))));
         match mark {
-            Mark::Band => self.0.draw(&Polygon::new(corners(), colour.mix(0.25)))?,
+            Mark::Band => self.0.draw(&Polygon::new(corners(), colour.mix(BAND_OPACITY)))?,
             Mark::Area => self.0.draw(&Polygon::new(corners(), colour))?,
             Mark::Dots => {}
-            _ => path::strokes(points.clone()).into_iter().try_for_each(|stroke| {
-                self.line(mark, colour, stroke.into_iter().map(|point| frame.place(point)))
-            })?,
+            _ => {
+                for stroke in path::strokes(points.clone()) {
+                    self.line(mark, colour, stroke.into_iter().map(|point| frame.place(point)))?;
+                }
+            }
         }
-        let radius = FINE * if series.points.len() > 60 { 1.2 } else { 3.0 };
-        let has_dot = |&(x, y): &Point| {
-            matches!(mark, Mark::Dots | Mark::Joined)
-                && [x, y].iter().all(|at| (0.0..=1.0).contains(at))
+        let is_inside = |&(x, y): &Point| (0.0..=1.0).contains(&x) && (0.0..=1.0).contains(&y);
+        let pixels = points.filter(is_inside).map(|point| frame.place(point));
+        match mark {
+            Mark::Dots | Mark::Joined => {
+                let is_crowded = series.points.len() > MOST_LARGE_DOTS;
+                let radius = if is_crowded { SMALL_DOT_RADIUS } else { DOT_RADIUS };
+                for at in pixels {
+                    self.0.draw(&Circle::new(fine(at), FINE * radius, colour.filled()))?;
+                }
+            }
+            Mark::Marked(symbol) => {
+                for at in pixels.skip(1).step_by(POINTS_PER_SYMBOL) {
+                    self.symbol(symbol, colour, at)?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn symbol(&self, symbol: Symbol, colour: RGBColor, (x, y): Point) -> Drawn {
+        // Fewer corners need a larger radius to look as heavy.
+        let radius = DOT_RADIUS + 6.0 / f64::from(symbol.corners);
+        let corner = |index: u32| {
+            let angle = TAU * f64::from(index) / f64::from(symbol.corners);
+            (x + radius * angle.sin(), y - radius * angle.cos())
         };
-        let dot = |point| Circle::new(fine(frame.place(point)), radius, colour.filled());
-        points.filter(has_dot).try_for_each(|point| self.0.draw(&dot(point)))
+        // Going one side further closes the outline with a proper corner.
+        let outline: Vec<Point> = (0..symbol.corners + 2).map(corner).collect();
+        let inside = if symbol.is_filled { colour } else { WHITE };
+        self.0.draw(&Polygon::new(Vec::from_iter(outline.iter().copied().map(fine)), inside))?;
+        self.line(Mark::Solid, colour, outline)
     }
 }
 

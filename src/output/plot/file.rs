@@ -3,8 +3,8 @@
 use plotters::style::text_anchor::HPos;
 use unicode_width::UnicodeWidthStr;
 
-use super::chart::{Chart, Point, Series};
-use super::draw::{BOTTOM, Frame, printable, render};
+use super::chart::{Chart, Mark, Series};
+use super::draw::{BOTTOM, Canvas, Drawn, Frame, LONGEST_LINE, printable, render};
 use crate::diagnostic::error::Result;
 
 // In pixels.
@@ -12,53 +12,88 @@ const WIDTH: f64 = 760.0;
 const LEFT: f64 = 80.0;
 const RIGHT: f64 = WIDTH - 28.0;
 const TITLE_HEIGHT: f64 = 26.0;
-const LEGEND_ROW: f64 = 19.0;
+const TEXT_ROW: f64 = 19.0;
 const SWATCH: f64 = 24.0;
 const LETTER: f64 = 7.0;
 
 pub fn svg(charts: &[Chart]) -> Result<String> {
+    svg_with_caption(charts, "")
+}
+
+/// With some sentences beneath, so that the figure stands alone.
+pub fn svg_with_caption(charts: &[Chart], caption: &str) -> Result<String> {
     let frame_height = if charts.len() == 1 { 340.0 } else { 210.0 };
-    let height_of = |chart: &Chart| legend(chart).1 + frame_height + BOTTOM;
-    render((WIDTH, charts.iter().map(height_of).sum::<f64>().max(1.0)), |canvas| {
+    let height_of = |chart: &Chart| Legend::of(chart).bottom + frame_height + BOTTOM;
+    let mut caption = textwrap::wrap(caption, LONGEST_LINE);
+    caption.retain(|line| !line.is_empty());
+    let height = charts.iter().map(height_of).sum::<f64>() + TEXT_ROW * caption.len() as f64;
+    render((WIDTH, height.max(1.0)), |canvas| {
         let mut start = 0.0;
         for chart in charts {
-            canvas.text(
-                &chart.title,
-                18.0,
-                HPos::Left,
-                (LEFT, start + 6.0 + TITLE_HEIGHT / 2.0),
-            )?;
-            let (entries, head) = legend(chart);
-            for (Series { label, mark, colour, .. }, (x, y)) in entries {
-                canvas.line(*mark, *colour, [(x, start + y), (x + SWATCH, start + y)])?;
-                canvas.text(label, 15.0, HPos::Left, (x + SWATCH + 6.0, start + y))?;
-            }
-            let top = start + head;
-            canvas.chart(
-                chart,
-                &Frame { left: LEFT, right: RIGHT, top, bottom: top + frame_height },
-            )?;
+            let title_at = (LEFT, start + 6.0 + TITLE_HEIGHT / 2.0);
+            canvas.text(&chart.title, 18.0, HPos::Left, title_at)?;
+            let legend = Legend::of(chart);
+            legend.draw(canvas, start)?;
+            let top = start + legend.bottom;
+            let frame = Frame { left: LEFT, right: RIGHT, top, bottom: top + frame_height };
+            canvas.chart(chart, &frame)?;
             start += height_of(chart);
+        }
+        for line in &caption {
+            canvas.text(line, 14.0, HPos::Left, (LEFT, start + TEXT_ROW / 2.0))?;
+            start += TEXT_ROW;
         }
         Ok(())
     })
 }
 
-/// The place of each labelled series, and the height of all above the frame. There the legend
-/// hides nothing.
-fn legend(chart: &Chart) -> (Vec<(&Series, Point)>, f64) {
-    let top = 8.0 + if chart.title.is_empty() { 0.0 } else { TITLE_HEIGHT };
-    let (mut x, mut y, mut entries) = (LEFT, top, Vec::new());
-    for series in chart.series.iter().filter(|series| !series.label.is_empty()) {
-        let width = SWATCH + 6.0 + LETTER * printable(&series.label, 84).width() as f64;
-        if x > LEFT && x + width > RIGHT {
-            (x, y) = (LEFT, y + LEGEND_ROW);
+/// The labelled series, in rows above the frame, where they hide nothing.
+struct Legend<'a> {
+    entries: Vec<Entry<'a>>,
+    /// From the top of the chart, its title included.
+    bottom: f64,
+}
+
+struct Entry<'a> {
+    series: &'a Series,
+    left: f64,
+    top: f64,
+}
+
+impl<'a> Legend<'a> {
+    fn of(chart: &'a Chart) -> Self {
+        let mut top = 8.0 + if chart.title.is_empty() { 0.0 } else { TITLE_HEIGHT };
+        let mut left = LEFT;
+        let mut entries = Vec::new();
+        for series in chart.series.iter().filter(|series| !series.label.is_empty()) {
+            let letters = printable(&series.label, LONGEST_LINE).width();
+            let width = SWATCH + 6.0 + LETTER * letters as f64;
+            if left > LEFT && left + width > RIGHT {
+                left = LEFT;
+                top += TEXT_ROW;
+            }
+            entries.push(Entry { series, left, top });
+            left += width + 16.0;
         }
-        entries.push((series, (x, y + LEGEND_ROW / 2.0)));
-        x += width + 16.0;
+        let bottom = 4.0 + if entries.is_empty() { top } else { top + TEXT_ROW };
+        Self { entries, bottom }
     }
-    let head = 4.0 + if entries.is_empty() { top } else { y + LEGEND_ROW };
-    (entries, head)
+
+    fn draw(&self, canvas: &Canvas, start: f64) -> Drawn {
+        for &Entry { series, left, top } in &self.entries {
+            let top = start + top;
+            let swatch = Frame { left, right: left + SWATCH, top, bottom: top + TEXT_ROW };
+            let sample = match series.mark {
+                Mark::Band | Mark::Area => vec![(0.0, 0.25), (1.0, 0.25), (1.0, 0.75), (0.0, 0.75)],
+                Mark::Dots => vec![(0.5, 0.5)],
+                _ => vec![(0.0, 0.5), (0.5, 0.5), (1.0, 0.5)],
+            };
+            canvas.series(series, sample.into_iter(), &swatch)?;
+            let label_at = (swatch.right + 6.0, top + TEXT_ROW / 2.0);
+            canvas.text(&series.label, 15.0, HPos::Left, label_at)?;
+        }
+        Ok(())
+    }
 }
 
 #[cfg(test)]

@@ -10,6 +10,5 @@ mod file;
 mod path;
 mod scale;
 
-pub use chart::{Axis, Chart, GREY, INK, Mark, PALE, PALETTE, Point};
-
-pub use file::svg;
+pub use chart::{Axis, Chart, GREY, INK, Mark, PALE, PALETTE, Point, SYMBOLS};
+pub use file::{svg, svg_with_caption};

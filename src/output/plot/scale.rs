@@ -1,9 +1,15 @@
 //! An axis's range, ticks and tick labels.
 
+use std::ops::Range;
+
 use super::chart::Axis;
 
 /// Beyond this a range's width could overflow.
 const LARGEST: f64 = 1e300;
+/// Below this a part of a range could underflow.
+const SMALLEST: f64 = 1e-280;
+/// A range's least width, as a fraction of its values.
+const NARROWEST: f64 = 1e-12;
 
 /// An axis in its own coordinate: the value, or on a log axis its logarithm.
 #[derive(Debug, Clone)]
@@ -17,18 +23,19 @@ impl Scale {
     /// Fits the axis to `values`, with `margin` times their range to spare at each end.
     pub fn new(axis: &Axis, values: impl Iterator<Item = f64>, margin: f64) -> Self {
         let at = |value| Some(coordinate(value, axis.is_log)).filter(|at| at.abs() < LARGEST);
-        let fixed = axis.range.as_ref().and_then(|range| at(range.start).zip(at(range.end)));
-        let (low, high) = fixed.filter(|(low, high)| low < high).unwrap_or_else(|| {
-            let ends = values.filter_map(at).map(|at| (at, at));
-            let ends = ends.reduce(|one, two| (one.0.min(two.0), one.1.max(two.1)));
-            let (low, high) = ends.unwrap_or((0.0, 1.0));
-            let spare = margin * (high - low);
-            (if low == 0.0 && !axis.is_log { 0.0 } else { low - spare }, high + spare)
-        });
-        let spare = match high.abs() {
-            size if high - low > 1e-12 * size.max(1e-280) => 0.0,
-            ..1e-280 => 1.0,
-            size => 0.1 * size,
+        let fixed = axis.range.as_ref().and_then(|range| Some(at(range.start)?..at(range.end)?));
+        let Range { start: low, end: high } = match fixed {
+            Some(range) if !range.is_empty() => range,
+            _ => range_around(values.filter_map(at), margin, axis.is_log),
+        };
+        // A range that is lost in rounding is widened, so that its ticks differ.
+        let size = high.abs();
+        let spare = if high - low > NARROWEST * size.max(SMALLEST) {
+            0.0
+        } else if size < SMALLEST {
+            1.0
+        } else {
+            0.1 * size
         };
         Self { low: low - spare, high: high + spare, is_log: axis.is_log }
     }
@@ -73,6 +80,22 @@ impl Scale {
         });
         ticks.collect()
     }
+}
+
+/// A linear axis that starts at zero gets no margin there.
+fn range_around(values: impl Iterator<Item = f64>, margin: f64, is_log: bool) -> Range<f64> {
+    let mut low = f64::INFINITY;
+    let mut high = f64::NEG_INFINITY;
+    for value in values {
+        low = low.min(value);
+        high = high.max(value);
+    }
+    if low > high {
+        (low, high) = (0.0, 1.0);
+    }
+    let spare = margin * (high - low);
+    let start = if low == 0.0 && !is_log { 0.0 } else { low - spare };
+    start..high + spare
 }
 
 fn coordinate(value: f64, is_log: bool) -> f64 {

@@ -1,0 +1,168 @@
+//! The join by time: which strokes belong to an event, or to a reference's stroke.
+
+use std::fmt;
+
+use crate::diagnostic::error::{Error, Result};
+use crate::setting::SettingValue;
+use crate::support::text::time::{DAY, HOUR, MINUTE, SECOND};
+use crate::support::wording::four_digits;
+
+pub const MILLISECOND: i64 = SECOND / 1_000;
+
+/// No fire smoulders for longer, and ten times as much still fits a count of nanoseconds.
+const LONGEST: i64 = 366 * DAY;
+
+struct TimeUnit {
+    symbol: &'static str,
+    nanoseconds: i64,
+}
+
+const UNITS: [TimeUnit; 7] = [
+    TimeUnit { symbol: "d", nanoseconds: DAY },
+    TimeUnit { symbol: "h", nanoseconds: HOUR },
+    TimeUnit { symbol: "min", nanoseconds: MINUTE },
+    TimeUnit { symbol: "s", nanoseconds: SECOND },
+    TimeUnit { symbol: "ms", nanoseconds: MILLISECOND },
+    TimeUnit { symbol: "us", nanoseconds: 1_000 },
+    TimeUnit { symbol: "ns", nanoseconds: 1 },
+];
+
+/// A range of times in ns, with both of its ends.
+///
+/// As a setting it holds lags: a stroke's time less that of what it is matched with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Window {
+    pub start: i64,
+    pub end: i64,
+}
+
+impl Window {
+    pub fn either_side(half: i64) -> Self {
+        Self { start: -half, end: half }
+    }
+
+    pub fn contains(self, time: i64) -> bool {
+        self.start <= time && time <= self.end
+    }
+
+    pub fn length(self) -> i64 {
+        self.end - self.start
+    }
+
+    pub fn middle(self) -> i64 {
+        self.start + self.length() / 2
+    }
+
+    pub fn shifted(self, shift: i64) -> Self {
+        Self { start: self.start.saturating_add(shift), end: self.end.saturating_add(shift) }
+    }
+
+    pub fn widened(self, margin: i64) -> Self {
+        Self { start: self.start.saturating_sub(margin), end: self.end.saturating_add(margin) }
+    }
+
+    /// The least window that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    pub fn intersection(self, other: Self) -> Option<Self> {
+        let common = Self { start: self.start.max(other.start), end: self.end.min(other.end) };
+        (common.start <= common.end).then_some(common)
+    }
+
+    /// Those of `sorted` from which a stroke at `stroke_time` has a lag in the window.
+    pub fn partners<T>(self, stroke_time: i64, sorted: &[T], time_of: impl Fn(&T) -> i64) -> &[T] {
+        let first = sorted.partition_point(|it| stroke_time.saturating_sub(time_of(it)) > self.end);
+        let rest = &sorted[first..];
+        &rest[..rest.partition_point(|it| stroke_time.saturating_sub(time_of(it)) >= self.start)]
+    }
+}
+
+pub fn in_seconds(nanoseconds: i64) -> f64 {
+    nanoseconds as f64 / SECOND as f64
+}
+
+/// A length of time in a sentence, without its sign.
+pub fn duration_text(nanoseconds: i64) -> String {
+    let length = nanoseconds.abs();
+    // 90 min read better than 1.5 h, but 1 h better than 60 min.
+    let suits = |unit: &&TimeUnit| length == unit.nanoseconds || length >= 2 * unit.nanoseconds;
+    match UNITS.iter().find(suits) {
+        Some(unit) => {
+            format!("{} {}", four_digits(length as f64 / unit.nanoseconds as f64), unit.symbol)
+        }
+        None => "0 s".to_owned(),
+    }
+}
+
+/// The largest of a day, an hour, a minute, a second and its decimals that divides all the times.
+pub fn resolution(times: impl Iterator<Item = i64>) -> i64 {
+    times.fold(DAY, refine_resolution)
+}
+
+/// The resolution of some times, after one more.
+pub fn refine_resolution(so_far: i64, time: i64) -> i64 {
+    let mut step = so_far;
+    while time % step != 0 {
+        step = match step {
+            DAY => HOUR,
+            HOUR => MINUTE,
+            MINUTE => SECOND,
+            decimal => decimal / 10,
+        };
+    }
+    step
+}
+
+fn parse_lag(text: &str) -> Option<i64> {
+    let text = text.trim().replace('\u{2212}', "-").replace(['\u{b5}', '\u{3bc}'], "u");
+    let (number, end) = fast_float2::parse_partial::<f64, _>(&text).ok()?;
+    let symbol = text[end..].trim();
+    if number == 0.0 && symbol.is_empty() {
+        return Some(0);
+    }
+    let unit = UNITS.iter().find(|unit| unit.symbol.eq_ignore_ascii_case(symbol))?;
+    let lag = (number * unit.nanoseconds as f64).round();
+    (lag.abs() <= LONGEST as f64).then_some(lag as i64)
+}
+
+/// Exactly, in the largest unit that divides it.
+fn lag_text(lag: i64) -> String {
+    match UNITS.iter().find(|unit| lag != 0 && lag % unit.nanoseconds == 0) {
+        Some(unit) => format!("{}{}", lag / unit.nanoseconds, unit.symbol),
+        None => "0s".to_owned(),
+    }
+}
+
+impl SettingValue for Window {
+    fn from_text(text: &str) -> Result<Self> {
+        let window = match text.split_once("..") {
+            Some((start, end)) => {
+                parse_lag(start).zip(parse_lag(end)).map(|(start, end)| Self { start, end })
+            }
+            None => parse_lag(text).map(Self::either_side),
+        };
+        match window {
+            Some(window) if window.start < window.end => Ok(window),
+            _ => Err(Error::usage(format!("expected a window of time, found {text:?}")).hint(
+                "write 50ms for either side, or the earliest and the latest stroke, as in -6d..0s; \
+                 the units are us, ms, s, min, h and d, up to 366d",
+            )),
+        }
+    }
+
+    fn stored(&self) -> serde_json::Value {
+        self.to_string().into()
+    }
+}
+
+impl fmt::Display for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.start == -self.end {
+            f.write_str(&lag_text(self.end))
+        } else {
+            write!(f, "{}..{}", lag_text(self.start), lag_text(self.end))
+        }
+    }
+}
