@@ -3,3 +3,7 @@
 pub mod cli;
 #[cfg(feature = "python")]
 mod python;
+
+/// The wheel installs the command too.
+#[cfg(feature = "python")]
+use cli::run_with as run_command;

@@ -9,6 +9,7 @@ use crate::inference::files::{named_file, read_columns};
 use crate::setting::SettingValue;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::support::units::{CURRENT, FIELD};
+use crate::setting::ValueKind;
 
 /// No stroke stands for more than this many times what the best detected one does.
 pub const HEAVIEST_WEIGHT: f64 = 100.0;
@@ -57,6 +58,8 @@ impl fmt::Display for DetectionThreshold {
 }
 
 impl SettingValue for DetectionThreshold {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         text.parse()
     }
@@ -140,6 +143,8 @@ impl DetectionCurve {
 }
 
 impl SettingValue for DetectionCurve {
+const KIND: ValueKind = ValueKind::Path;
+
     fn from_text(text: &str) -> Result<Self> {
         if let Some(path) = named_file(text) {
             return Self::read(text, path);

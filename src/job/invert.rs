@@ -20,6 +20,7 @@ use crate::physics::stroke::{Inversion, ModelConstants, ModelKind};
 use crate::setting::settings;
 use crate::support::units::{FIELD, Length, Speed};
 use crate::support::wording::{four_digits, instant, length, percent, tidy, time};
+use crate::physics::record::RecordSource;
 
 settings! {
     pub struct Invert {
@@ -72,8 +73,8 @@ Examples:
     fn run(&self, session: &mut Session) -> Result<Inverted> {
         let distance = self.distance.map_or(0.0, |distance| distance.0);
         let inversion = Inversion::new(&self.constants.model(self.model)?, self.speed.0, distance)?;
-        let record =
-            Record::read(&self.file, &self.record, |unit| FIELD.unit(unit).is_some().into())?;
+        let source = RecordSource { path: &self.file, text: session.record };
+let record = Record::read(source, &self.record, |unit| FIELD.unit(unit).is_some().into())?;
         let result = self
             .sensor
             .invert(record, &inversion)

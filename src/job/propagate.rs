@@ -8,6 +8,7 @@ use crate::output::Outputs;
 use crate::report::Propagated;
 use crate::setting::{SettingValue, settings};
 use crate::support::units::{CURRENT, FIELD, Length};
+use crate::setting::ValueKind;
 
 settings! {
     pub struct Propagate {
@@ -60,6 +61,8 @@ Examples:
 pub struct MeanAndSd<const OF_FIELD: bool>(Spread);
 
 impl<const OF_FIELD: bool> SettingValue for MeanAndSd<OF_FIELD> {
+const KIND: ValueKind = ValueKind::Numbers;
+
     fn from_text(text: &str) -> Result<Self> {
         let quantity = if OF_FIELD { FIELD } else { CURRENT };
         let refuse = |what: &str| Error::usage(format!("expected {what}, found {text:?}"));

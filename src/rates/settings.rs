@@ -8,6 +8,7 @@ use crate::inference::Settings;
 use crate::setting::{SettingGroup, SettingValue, Stored, settings};
 use crate::summary::{GroupKey, Keys, Summarizer};
 use crate::support::units::Length;
+use crate::setting::ValueKind;
 
 settings! {
     #[heading("Flashes")]
@@ -86,6 +87,8 @@ impl DensitySettings {
 pub struct Efficiency(pub f64);
 
 impl SettingValue for Efficiency {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         // No network detects as little as 1 %, so a number up to 1 is a fraction.
         match (text.trim().trim_end_matches('%').trim_end().parse::<f64>(), text.contains('%')) {

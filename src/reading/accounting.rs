@@ -211,7 +211,7 @@ impl RejectLimit {
     }
 }
 
-text_value!(RejectLimit);
+text_value!(RejectLimit, Measure);
 
 impl FromStr for RejectLimit {
     type Err = Error;

@@ -11,6 +11,7 @@ use super::shape::Shape;
 use crate::diagnostic::error::{Error, Result};
 use crate::setting::SettingValue;
 use crate::support::text::{self, stream};
+use crate::setting::ValueKind;
 
 const LIMIT_MIB: usize = 512;
 
@@ -29,6 +30,8 @@ impl Place {
 }
 
 impl SettingValue for Place {
+const KIND: ValueKind = ValueKind::Place;
+
     fn from_text(text: &str) -> Result<Self> {
         let (name, features) = match site(text) {
             Some(Coord { x, y }) if x.abs() > 180.0 || y.abs() > 90.0 => {

@@ -22,6 +22,7 @@ pub struct Setting {
     /// `FILE` and `DIR` also say that the value is a path.
     pub value_name: &'static str,
     pub choices: &'static [&'static str],
+    pub kind: super::ValueKind,
     pub default: Option<&'static str>,
     pub short: Option<char>,
     pub alias: Option<&'static str>,

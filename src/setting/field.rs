@@ -202,7 +202,7 @@ fn parse_all<T: SettingValue>(setting: &Setting, texts: &[OsString]) -> Result<V
 
 impl<T: SettingValue> Field for Vec<T> {
     fn describe(setting: Setting, all: &mut Vec<Setting>) {
-        all.push(Setting { arity: Arity::Many, choices: T::CHOICES, ..setting });
+        all.push(Setting { arity: Arity::Many, choices: T::CHOICES, kind: T::KIND, ..setting });
     }
 
     fn initial(setting: &Setting) -> Self {
@@ -224,7 +224,7 @@ impl<T: SettingValue> Field for Vec<T> {
 
 impl<T: SettingValue> Field for Option<T> {
     fn describe(setting: Setting, all: &mut Vec<Setting>) {
-        all.push(Setting { choices: T::CHOICES, ..setting });
+        all.push(Setting { choices: T::CHOICES, kind: T::KIND, ..setting });
     }
 
     fn initial(_: &Setting) -> Self {

@@ -12,5 +12,5 @@ pub use description::{Arity, Setting};
 pub use field::{Derived, Field, SettingGroup, Stored};
 pub(crate) use field::{settings, settings_via};
 pub use given::Given;
-pub use value::{Count, Percent, SettingValue, one_of};
+pub use value::{Count, Percent, SettingValue, ValueKind, one_of};
 pub(crate) use value::{choice, text_value};

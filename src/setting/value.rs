@@ -9,10 +9,33 @@ use serde_json::{Value, json};
 
 use crate::diagnostic::error::{Error, Result};
 
+/// What a program may give for a value, beside its text. Python's signatures follow from it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ValueKind {
+    #[default]
+    Text,
+    Whole,
+    Number,
+    /// A number, or text with a unit or a name.
+    Measure,
+    /// A few numbers, such as the two ends of a range.
+    Numbers,
+    Duration,
+    Moment,
+    Zone,
+    Path,
+    Place,
+    Shape,
+    /// `KEY=VALUE`, or a mapping.
+    Pair,
+}
+
 /// A value that is parsed from a user's text, and stored in a form that could be given again.
 pub trait SettingValue: Sized {
     /// The words that a shell may complete it with.
     const CHOICES: &[&str] = &[];
+const KIND: ValueKind = ValueKind::Text;
 
     fn from_text(text: &str) -> Result<Self>;
 
@@ -23,10 +46,12 @@ pub trait SettingValue: Sized {
     fn stored(&self) -> Value;
 }
 
-/// Makes a [`SettingValue`] of types with `FromStr` and `Serialize`.
+/// Makes a [`SettingValue`] of a type with `FromStr` and `Serialize`.
 macro_rules! text_value {
-    ($($name:ty),+) => {$(
+    ($name:ty, $kind:ident) => {
         impl $crate::setting::SettingValue for $name {
+            const KIND: $crate::setting::ValueKind = $crate::setting::ValueKind::$kind;
+
             fn from_text(text: &str) -> $crate::diagnostic::error::Result<Self> {
                 text.parse()
             }
@@ -35,7 +60,7 @@ macro_rules! text_value {
                 serde_json::json!(self)
             }
         }
-    )+};
+    };
 }
 pub(crate) use text_value;
 
@@ -89,8 +114,10 @@ pub fn one_of(text: &str, words: &[&str]) -> Result<usize> {
 }
 
 macro_rules! plain_value {
-    ($($name:ty: $what:literal),+) => {$(
+    ($name:ty, $kind:ident, $what:literal) => {
         impl SettingValue for $name {
+            const KIND: ValueKind = ValueKind::$kind;
+
             fn from_text(text: &str) -> Result<Self> {
                 text.parse().map_err(|_| Error::usage(format!("expected {}, found {text:?}", $what)))
             }
@@ -99,13 +126,19 @@ macro_rules! plain_value {
                 json!(self)
             }
         }
-    )+};
+    };
 }
 
-plain_value!(String: "text", f64: "a number", u32: "a whole number", u64: "a whole number");
-plain_value!(usize: "a whole number", jiff::civil::Date: "a date such as 2023-01-01");
+plain_value!(String, Text, "text");
+plain_value!(f64, Number, "a number");
+plain_value!(u32, Whole, "a whole number");
+plain_value!(u64, Whole, "a whole number");
+plain_value!(usize, Whole, "a whole number");
+plain_value!(jiff::civil::Date, Moment, "a date such as 2023-01-01");
 
 impl SettingValue for PathBuf {
+const KIND: ValueKind = ValueKind::Path;
+
     fn from_text(text: &str) -> Result<Self> {
         Ok(text.into())
     }
@@ -134,13 +167,15 @@ impl FromStr for Count {
     }
 }
 
-text_value!(Count);
+text_value!(Count, Measure);
 
 /// A fraction inside, and a percentage, with or without its sign, outside.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Percent(pub f64);
 
 impl SettingValue for Percent {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         match text.trim().trim_end_matches('%').trim_end().parse::<f64>() {
             Ok(percent @ 0.0..=100.0) => Ok(Self(percent / 100.0)),

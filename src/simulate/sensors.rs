@@ -10,6 +10,7 @@ use crate::inference::{named_file, read_columns};
 use crate::setting::SettingValue;
 use crate::support::constants::REFERENCE_DISTANCE;
 use crate::support::units::LENGTH;
+use crate::setting::ValueKind;
 
 /// The distance over which the ground weakens a signal by a factor of e, m.
 const ATTENUATION_LENGTH: f64 = 1e6;
@@ -54,6 +55,8 @@ pub fn triggered(sensors: &[Point], stroke: Point, signal: f64, rng: &mut ChaCha
 }
 
 impl SettingValue for Sensors {
+const KIND: ValueKind = ValueKind::Path;
+
     fn from_text(text: &str) -> Result<Self> {
         if let Some(radius) = text.strip_prefix("ring:") {
             return LENGTH.parse_positive(radius).map(Self::Ring);

@@ -6,12 +6,15 @@ use crate::diagnostic::error::{Error, Result};
 use crate::inference::published::{CurrentDistribution, LogNormal, PUBLISHED};
 use crate::setting::SettingValue;
 use crate::support::units::{CURRENT, LENGTH};
+use crate::setting::ValueKind;
 
 /// The nearest and the farthest, in m.
 #[derive(Debug, Clone, Copy)]
 pub struct Distances(pub [f64; 2]);
 
 impl SettingValue for Distances {
+const KIND: ValueKind = ValueKind::Numbers;
+
     fn from_text(text: &str) -> Result<Self> {
         let (near, far) = text.split_once(',').unwrap_or((text, text));
         match [LENGTH.parse(near)?, LENGTH.parse(far)?] {
@@ -32,6 +35,8 @@ impl SettingValue for Distances {
 pub struct Degrees<const LIMIT: u8>(pub [f64; 2]);
 
 impl<const LIMIT: u8> SettingValue for Degrees<LIMIT> {
+const KIND: ValueKind = ValueKind::Numbers;
+
     fn from_text(text: &str) -> Result<Self> {
         let degrees =
             |part: &str| part.trim().parse().ok().filter(|it: &f64| it.abs() <= LIMIT.into());

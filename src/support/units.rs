@@ -3,6 +3,7 @@
 use crate::diagnostic::error::{Error, Result};
 use crate::setting::SettingValue;
 use crate::support::constants::{MU_0, SPEED_OF_LIGHT};
+use crate::setting::ValueKind;
 
 /// A unit: `10^exponent × factor` SI units.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -148,11 +149,13 @@ impl Quantity {
 
 /// Declares a setting that is a quantity: SI inside, and text with a unit outside.
 macro_rules! magnitude {
-    ($name:ident, $parse:expr, $store:expr) => {
+    ($name:ident, $kind:ident, $parse:expr, $store:expr) => {
         #[derive(Debug, Clone, Copy, PartialEq)]
         pub struct $name(pub f64);
 
         impl SettingValue for $name {
+            const KIND: ValueKind = ValueKind::$kind;
+
             fn from_text(text: &str) -> Result<Self> {
                 $parse(text).map(Self)
             }
@@ -180,15 +183,15 @@ fn parse_altitude(text: &str) -> Result<f64> {
     }
 }
 
-magnitude!(Length, |text| LENGTH.parse_positive(text), |m| format!("{}km", in_thousands(m)));
-magnitude!(Height, |text| LENGTH.parse_positive(text), |m| format!("{m}m"));
-magnitude!(Current, parse_current, |amperes| format!("{}kA", in_thousands(amperes)));
-magnitude!(Threshold, |text| CURRENT.parse_positive(text), |amperes| amperes / 1e3);
-magnitude!(Speed, |text| SPEED.parse_positive(text), |speed: f64| speed);
-magnitude!(Duration, |text| TIME.parse_positive(text), |s| format!("{}us", (s * 1e6) as f32));
-magnitude!(Altitude, parse_altitude, |m| format!("{m}m"));
-magnitude!(Instant, |text| TIME.parse(text), |seconds| format!("{seconds}s"));
-magnitude!(SignedCurrent, |text| CURRENT.parse(text), |amperes| format!("{amperes}A"));
+magnitude!(Length, Measure, |text| LENGTH.parse_positive(text), |m| format!("{}km", in_thousands(m)));
+magnitude!(Height, Measure, |text| LENGTH.parse_positive(text), |m| format!("{m}m"));
+magnitude!(Current, Measure, parse_current, |amperes| format!("{}kA", in_thousands(amperes)));
+magnitude!(Threshold, Measure, |text| CURRENT.parse_positive(text), |amperes| amperes / 1e3);
+magnitude!(Speed, Measure, |text| SPEED.parse_positive(text), |speed: f64| speed);
+magnitude!(Duration, Duration, |text| TIME.parse_positive(text), |s| format!("{}us", (s * 1e6) as f32));
+magnitude!(Altitude, Measure, parse_altitude, |m| format!("{m}m"));
+magnitude!(Instant, Duration, |text| TIME.parse(text), |seconds| format!("{seconds}s"));
+magnitude!(SignedCurrent, Measure, |text| CURRENT.parse(text), |amperes| format!("{amperes}A"));
 
 #[cfg(test)]
 mod tests {

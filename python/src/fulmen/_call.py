@@ -1,21 +1,18 @@
 """One call of a job: its progress, its warnings and its result."""
 
-import contextlib
-import os
 import sys
 import time
 import warnings
-from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from fulmen import _arguments, _native
-from fulmen._errors import DataError, Error, UsageError, Warning
+from fulmen._errors import DataError, UsageError, Warning
 from fulmen._results import Result, Stream
 
 R = TypeVar("R", bound=Result)
 
-# These jobs read only files, so a table goes to them through one.
-_FILE_FOR_TABLE = {"fit": "frame.csv", "invert": "frame.csv", "inspect": "frame.parquet"}
+_TAKE_A_RECORD = ("fit", "invert")
+_TAKE_ONE_SOURCE = (*_TAKE_A_RECORD, "waveform")
 # From `_issue` through `call` and a function.
 _CALLER = 4
 
@@ -48,8 +45,8 @@ class _Listener:
 def call(kind: type[R], name: str, source: Any, keywords: dict[str, Any]) -> R:
     listener = _Listener(name, keywords.pop("quiet", False))
     try:
-        with _prepared(name, source, listener) as taken:
-            parts = _native.run(name, taken, _arguments.settings(keywords), listener)
+        taken = _prepared(name, source)
+        parts = _native.run(name, taken, _arguments.settings(keywords), listener)
     finally:
         listener.show("")
         # Also after a failure, which they may explain.
@@ -62,39 +59,21 @@ def _issue(found: list[Warning]) -> None:
         warnings.warn(warning, stacklevel=_CALLER)
 
 
-@contextlib.contextmanager
-def _prepared(name: str, source: Any, listener: _Listener) -> Iterator[object]:
+def _prepared(name: str, source: Any) -> list[str] | Stream | bytes:
     names = _arguments.names(source)
-    if name in ("fit", "invert", "waveform") and names is not None and len(names) > 1:
+    if name in _TAKE_ONE_SOURCE and names is not None and len(names) > 1:
         raise UsageError(f"{name}() takes one source, and got {len(names)}", "invalid-setting")
     if names is not None:
-        yield names
-    elif name in _FILE_FOR_TABLE:
-        with _in_file(_arguments.table(source), _FILE_FOR_TABLE[name], listener) as path:
-            yield [path]
-    else:
-        yield _arguments.table(source)
+        return names
+    table = _arguments.table(source)
+    return _as_text(table) if name in _TAKE_A_RECORD else table
 
 
-@contextlib.contextmanager
-def _in_file(table: Stream, file: str, listener: _Listener) -> Iterator[str]:
-    import tempfile
-
+def _as_text(table: Stream) -> bytes:
+    """A record's units are in its header, so it is read as a file of it would be."""
     import polars
 
-    with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
-        path = os.path.join(folder, file)
-        try:
-            frame = polars.DataFrame(table)
-            (frame.write_csv if file.endswith(".csv") else frame.write_parquet)(path)
-        except polars.exceptions.PolarsError as cause:
-            raise DataError(f"cannot take the table: {cause}", "unsupported-table") from None
-        try:
-            yield path
-        except Error as error:
-            raise type(error)(error.message.replace(path, "frame"), error.code) from None
-        finally:
-            listener.warnings = [
-                Warning(warning.message.replace(path, "frame"), warning.code)
-                for warning in listener.warnings
-            ]
+    try:
+        return polars.DataFrame(table).write_csv().encode()
+    except polars.exceptions.PolarsError as cause:
+        raise DataError(f"cannot take the table: {cause}", "unsupported-table") from None

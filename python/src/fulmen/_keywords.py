@@ -11,6 +11,21 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _DESCRIPTIONS = json.loads(_native.describe())
 _QUIET = {"name": "quiet", "help": "Show no progress", "is_switch": True}
+# The names in `_types`, for each kind of value.
+_TYPES = {
+    "text": "str",
+    "whole": "Whole",
+    "number": "Number",
+    "measure": "Measure",
+    "numbers": "Numbers",
+    "duration": "Duration",
+    "moment": "Moment",
+    "zone": "Zone",
+    "path": "Path",
+    "place": "Place",
+    "shape": "Shape",
+    "pair": "Pairs",
+}
 
 
 def with_keywords(function: F) -> F:
@@ -27,12 +42,13 @@ def with_keywords(function: F) -> F:
 
 
 def _parameter(setting: dict[str, Any]) -> Parameter:
+    name = setting["name"]
     if setting["is_switch"]:
-        kind, default = "bool", False
-    else:
-        is_path = setting["value_name"] in ("FILE", "DIR")
-        kind, default = "Path | None" if is_path else "Value | None", None
-    return Parameter(setting["name"], Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        return Parameter(name, Parameter.KEYWORD_ONLY, default=False, annotation="bool")
+    kind = _TYPES[setting["kind"]]
+    if setting["is_repeatable"]:
+        kind = f"OneOrMore[{kind}]"
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=f"{kind} | None")
 
 
 def _entry(setting: dict[str, Any]) -> str:

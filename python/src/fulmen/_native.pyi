@@ -1,7 +1,23 @@
-from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import final
 
+__all__ = ["Finished", "__version__", "describe", "main", "run"]
 __version__: str
+
+@final
+class Finished:
+    """A job's result. Only the parts that are asked for are made."""
+
+    def file(self) -> Path | None: ...
+    def assumptions(self) -> list[str]: ...
+    def verdict(self) -> str | None: ...
+    def provenance(self) -> str: ...
+    def text(self) -> str: ...
+    def plots(self) -> list[tuple[str, str]]: ...
+    def document(self, name: str) -> str: ...
+    def table(self, name: str | None = None) -> object: ...
+    def write(self, path: str, title: str | None) -> None: ...
+    def evaluate(self, quantity: str, points: bytes) -> bytearray: ...
 
 def describe() -> str:
     """Each function's keywords, as JSON."""
@@ -9,7 +25,5 @@ def describe() -> str:
 def main(words: list[str], /) -> int:
     """Runs a command line, and gives its exit code."""
 
-def run(
-    function: str, source: object, keywords: str, listener: object, /
-) -> dict[str, Callable[..., Any]]:
-    """Runs a job on a list of names or an Arrow table. Gives a function for each part."""
+def run(function: str, source: object, keywords: str, listener: object, /) -> Finished:
+    """Runs a job on a list of names, an Arrow table, or the bytes of a record."""

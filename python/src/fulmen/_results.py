@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from fulmen._errors import Warning
+from fulmen._native import Finished
 
 if TYPE_CHECKING:
     import numpy
@@ -32,7 +32,7 @@ class Result:
     warnings: list[Warning]
     """What a reader should know, each with a `code` and a `message`."""
 
-    def __init__(self, parts: Mapping[str, Callable[..., Any]], warnings: list[Warning]) -> None:
+    def __init__(self, parts: Finished, warnings: list[Warning]) -> None:
         self._parts = parts
         self.warnings = warnings
 
@@ -41,9 +41,9 @@ class Result:
         """The rows that the command's `--output` would hold."""
         import polars
 
-        file = self._parts["file"]()
+        file = self._parts.file()
         if file is None:
-            return self._frame("table")
+            return self._frame()
         with open(file, "rb") as rows:
             if file.suffix.lower() == ".csv":
                 return polars.read_csv(rows, try_parse_dates=True, infer_schema_length=None)
@@ -54,40 +54,45 @@ class Result:
     @property
     def assumptions(self) -> list[str]:
         """What the result rests on, a sentence or two each."""
-        return list(self._parts["assumptions"]())
+        return self._parts.assumptions()
+
+    @property
+    def verdict(self) -> str | None:
+        """Whether the result can be quoted, in one line, for results that are judged."""
+        return self._parts.verdict()
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
         """What a file of the result stores beside its rows: settings, inputs and single values."""
-        return dict(json.loads(self._parts["provenance"]()))
+        return dict(json.loads(self._parts.provenance()))
 
-    def write(self, path: str | os.PathLike[str]) -> None:
+    def write(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
         """Writes the file that the name's extension asks for, whole or not at all.
 
         The table goes to .parquet, .csv or .json, and to .geojson if its rows are places. A plot
         goes to .svg. For `stats`, `coverage` and `density`, .html gives a self-contained page.
         """
-        self._parts["write"](os.fspath(path))
+        self._parts.write(os.fspath(path), title)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.table.__arrow_c_stream__(requested_schema)
 
     def __repr__(self) -> str:
-        lines = [self._parts["text"]().rstrip(), *(f"warning: {it}" for it in self.warnings)]
+        lines = [self._parts.text().rstrip(), *(f"warning: {it}" for it in self.warnings)]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         from fulmen._notebook import render
 
-        return render(self._body(), self.warnings, self._parts["plots"](), self.assumptions)
+        return render(self._body(), self.warnings, self._parts.plots(), self.assumptions)
 
-    def _frame(self, name: str) -> polars.DataFrame:
+    def _frame(self, name: str | None = None) -> polars.DataFrame:
         import polars
 
-        return polars.DataFrame(Stream(self._parts["table"](name)))
+        return polars.DataFrame(Stream(self._parts.table(name)))
 
     def _body(self) -> str | polars.DataFrame:
-        return str(self._parts["text"]())
+        return self._parts.text()
 
     def _columns(self, last_key: str, *wanted: str) -> list[str]:
         """The keys, and then those of the wanted columns that the table has."""
@@ -123,14 +128,14 @@ class Coverage(Result):
     @property
     def core(self) -> dict[str, Any]:
         """The area where detection is best and even, as a GeoJSON feature, ready for `within`."""
-        return dict(json.loads(self._parts["core"]()))
+        return dict(json.loads(self._parts.document("core"))["features"][0])
 
 
 class Summary(Result):
     """A small file that stands in for its archives. It is a path, and so a source for `stats`."""
 
     def __fspath__(self) -> str:
-        return str(self._parts["file"]())
+        return str(self._parts.file())
 
 
 class Wave(Result):
@@ -171,5 +176,5 @@ class Wave(Result):
         points = numpy.asarray(where)
         if points.dtype.kind == "m":
             points = points / numpy.timedelta64(1, "s")
-        values = self._parts["evaluate"](quantity, points.astype("float64").tobytes())
+        values = self._parts.evaluate(quantity, points.astype("float64").tobytes())
         return numpy.frombuffer(values, kind).reshape(points.shape)

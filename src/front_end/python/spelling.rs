@@ -2,70 +2,87 @@
 
 use std::sync::LazyLock;
 
-use crate::diagnostic::message::Message;
+use crate::diagnostic::message::{Message, Spelling};
+use crate::job::JOBS;
 use crate::setting::{Arity, Setting};
 
-static SETTINGS: LazyLock<Vec<(&str, Vec<Setting>)>> =
-    LazyLock::new(crate::front_end::cli::settings);
+pub const KEYWORDS: Spelling = Spelling { setting: as_keyword, command: as_call };
 
-/// The calls that do not follow from a command's name.
-const CALLS: [(&str, &str); 4] = [
-    ("`fulmen inspect FILE`", "`fulmen.inspect(source)`"),
-    ("`fulmen waveform --list`", "`fulmen.waveform(list=True)`"),
-    ("`fulmen waveform --help`", "`help(fulmen.waveform)`"),
-    ("The report file (-o)", "The attribute `table`"),
-];
+static SETTINGS: LazyLock<Vec<Setting>> =
+    LazyLock::new(|| JOBS.iter().flat_map(|job| job.scheduled_settings()).collect());
 
 pub fn keyword(name: &str) -> String {
     if name == "from" { "from_".to_owned() } else { name.replace('-', "_") }
 }
 
+pub fn in_python(message: &Message) -> String {
+    message.spelled(KEYWORDS)
+}
+
 fn setting(name: &str) -> Option<&'static Setting> {
-    SETTINGS.iter().flat_map(|(_, settings)| settings).find(|setting| setting.name == name)
+    SETTINGS.iter().find(|setting| setting.name == name)
 }
 
 fn as_keyword(name: &str, value: Option<&str>) -> String {
     let is_number =
         |text: &str| text.parse::<f64>().is_ok_and(|x| x.is_finite() && x.to_string() == text);
+    let is_switch = setting(name).is_some_and(|setting| setting.arity == Arity::Switch);
     match value {
         Some(number) if is_number(number) => format!("{}={number}", keyword(name)),
         // A JSON string is a Python one too.
         Some(text) => format!("{}={}", keyword(name), serde_json::Value::from(text)),
-        None if setting(name).is_some_and(|setting| setting.arity == Arity::Switch) => {
-            format!("{}=True", keyword(name))
-        }
+        None if is_switch => format!("{}=True", keyword(name)),
         None => format!("`{}`", keyword(name)),
     }
 }
 
-pub fn in_python(message: &Message) -> String {
-    with_calls(&message.spelled(as_keyword))
-}
-
-fn with_calls(text: &str) -> String {
-    let text =
-        CALLS.iter().fold(text.to_owned(), |text, (command, call)| text.replace(command, call));
-    SETTINGS.iter().fold(text, |text, (name, _)| {
-        text.replace(&format!("`fulmen {name}`"), &format!("`fulmen.{name}()`"))
-    })
-}
-
-/// Help, or a result's text, in which settings stand as flags or in backticks.
-pub fn respelled(text: &str) -> String {
-    let text = with_calls(text);
-    let quoted = |(index, part): (usize, &str)| match setting(part) {
-        Some(_) if index % 2 == 1 => keyword(part),
-        _ => part.to_owned(),
-    };
-    let text = Vec::from_iter(text.split('`').enumerate().map(quoted)).join("`");
-    let flag = |(index, part): (usize, &str)| {
-        let is_in_name = |letter: char| letter.is_ascii_lowercase() || letter == '-';
-        let (name, rest) = part.split_at(part.find(|x| !is_in_name(x)).unwrap_or(part.len()));
-        match setting(name) {
-            _ if index == 0 => part.to_owned(),
-            Some(_) => format!("`{}`{rest}", keyword(name)),
-            None => format!("--{part}"),
+/// From the words of a command line, such as `inspect FILE` or `waveform --list`.
+fn as_call(line: &str) -> String {
+    let mut words = line.split(' ').peekable();
+    let function = words.next().unwrap_or_default();
+    let mut arguments = Vec::new();
+    while let Some(word) = words.next() {
+        let flag = if word == "-o" { Some("output") } else { word.strip_prefix("--") };
+        match flag {
+            Some("help") => return format!("`help(fulmen.{function})`"),
+            Some(name) => {
+                let value = words.next_if(|next| !next.starts_with('-'));
+                arguments.push(as_keyword(name, value));
+            }
+            None => arguments.push("source".to_owned()),
         }
-    };
-    text.split("--").enumerate().map(flag).collect()
+    }
+    format!("`fulmen.{function}({})`", arguments.join(", "))
+}
+
+/// A setting's help, which is a doc comment and so names other settings as flags or in backticks.
+pub fn help_in_python(help: &str) -> String {
+    let mut text = String::new();
+    for (index, part) in help.split('`').enumerate() {
+        let is_quoted = index % 2 == 1;
+        if !is_quoted {
+            text += &flags_as_keywords(part);
+        } else if let Some(line) = part.strip_prefix("fulmen ") {
+            text += &as_call(line);
+        } else if setting(part).is_some() {
+            text += &format!("`{}`", keyword(part));
+        } else {
+            text += &format!("`{part}`");
+        }
+    }
+    text
+}
+
+fn flags_as_keywords(words: &str) -> String {
+    let mut parts = words.split("--");
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let end = part.find(|letter: char| !letter.is_ascii_lowercase() && letter != '-');
+        let (name, rest) = part.split_at(end.unwrap_or(part.len()));
+        match setting(name) {
+            Some(_) => text += &format!("`{}`{rest}", keyword(name)),
+            None => text += &format!("--{part}"),
+        }
+    }
+    text
 }

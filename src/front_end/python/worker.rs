@@ -1,7 +1,6 @@
 //! Work on a thread of its own, while the calling thread attends to Python and to Ctrl-C.
 
 use std::any::Any;
-use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
@@ -22,54 +21,50 @@ const GRACE: Duration = Duration::from_millis(500);
 #[derive(Default)]
 pub struct PythonHost {
     is_interrupted: AtomicBool,
-    /// The bytes that are read and those that are to be read, or 0 where that is unknown.
-    bytes: Arc<[AtomicU64; 2]>,
+        bytes: Arc<Bytes>,
     warnings: Mutex<Vec<Warning>>,
-    /// Some, if what the job prints is its result.
-    pub printed: Mutex<Option<String>>,
+}
+
+#[derive(Default)]
+struct Bytes {
+    read: AtomicU64,
+    /// 0 where it is unknown.
+    total: AtomicU64,
 }
 
 impl Host for PythonHost {
-    fn print(&self, result: &dyn Display) -> Result<()> {
-        if let Some(text) = &mut *lock(&self.printed) {
-            text.push_str(result.to_string().trim_end());
-            text.push('\n');
-        }
-        Ok(())
-    }
-
     fn warn(&self, warning: &Warning) {
         lock(&self.warnings).push(warning.clone());
     }
 
     fn check_interrupt(&self) -> Result<()> {
-        match self.is_interrupted.load(Relaxed) {
-            // Only a usage error ends a run that is told to keep going. Python never sees it.
-            true => Err(Error::usage("interrupted")),
-            false => Ok(()),
-        }
-    }
+        if self.is_interrupted.load(Relaxed) {
+// Only a usage error ends a run that is told to keep going. Python never sees it.
+return Err(Error::usage("interrupted"));
+}
+Ok(())
+}
 
-    fn progress(&self, total: Option<u64>) -> Option<Progress> {
+fn progress(&self, total: Option<u64>) -> Option<Progress> {
         let reading = Reading(self.bytes.clone());
-        self.bytes[0].store(0, Relaxed);
-        self.bytes[1].store(total.unwrap_or(0), Relaxed);
+        self.bytes.read.store(0, Relaxed);
+        self.bytes.total.store(total.unwrap_or(0), Relaxed);
         Some(Box::new(move |more| reading.advance(more)))
     }
 }
 
 /// Its end marks all as read, though a file's footer and its unneeded parts were never counted.
-struct Reading(Arc<[AtomicU64; 2]>);
+struct Reading(Arc<Bytes>);
 
 impl Reading {
     fn advance(&self, bytes: u64) {
-        self.0[0].fetch_add(bytes, Relaxed);
+        self.0.read.fetch_add(bytes, Relaxed);
     }
 }
 
 impl Drop for Reading {
     fn drop(&mut self) {
-        self.advance(self.0[1].load(Relaxed));
+        self.advance(self.0.total.load(Relaxed));
     }
 }
 
@@ -94,7 +89,8 @@ pub fn run<T: Send + 'static>(
         if let Some(outcome) = wait(TICK) {
             break outcome;
         }
-        let [done, total] = host.bytes.each_ref().map(|bytes| bytes.load(Relaxed));
+        let done = host.bytes.read.load(Relaxed);
+let total = host.bytes.total.load(Relaxed);
         let show = || listener.map(|it| it.call_method1("progress", (done, total))).transpose();
         if let Err(interruption) = py.check_signals().and_then(|()| show()) {
             host.is_interrupted.store(true, Relaxed);
@@ -103,10 +99,12 @@ pub fn run<T: Send + 'static>(
         }
     };
     let warnings = std::mem::take(&mut *lock(&host.warnings));
-    for (warning, listener) in warnings.iter().zip(listener.iter().cycle()) {
-        listener.call_method1("warn", (warning.code(), in_python(&warning.message())))?;
-    }
-    settled(py, outcome)
+    if let Some(listener) = listener {
+for warning in &warnings {
+listener.call_method1("warn", (warning.code(), in_python(&warning.message())))?;
+}
+}
+settled(py, outcome)
 }
 
 /// The value, or else the failure or the panic as one of fulmen's exceptions.

@@ -9,6 +9,7 @@ use crate::inference::kind::StrokeKind;
 use crate::inference::speeds::distribution::SpeedDistribution;
 use crate::setting::SettingValue;
 use crate::support::text::counted;
+use crate::setting::ValueKind;
 
 #[derive(Debug, Clone)]
 pub struct SpeedFor {
@@ -17,6 +18,8 @@ pub struct SpeedFor {
 }
 
 impl SettingValue for SpeedFor {
+const KIND: ValueKind = ValueKind::Pair;
+
     fn from_text(text: &str) -> Result<Self> {
         let parts = text
             .split_once('=')

@@ -14,6 +14,8 @@ use crate::physics::record::CurrentOptions;
 use crate::physics::waveform::{FitFunction, Fitter};
 use crate::setting::{SettingValue, one_of, settings};
 use crate::support::units::{Instant, SignedCurrent};
+use crate::setting::ValueKind;
+use crate::physics::record::RecordSource;
 
 settings! {
     #[check(|job: &Self| job.fitter(job.record.di_dt)?.check())]
@@ -84,6 +86,8 @@ pub struct PlacedPeak {
 }
 
 impl SettingValue for PlacedPeak {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         let (time, current) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
         Ok(Self {
@@ -150,7 +154,8 @@ Examples:
     }
 
     fn run(&self, session: &mut Session) -> Result<FittedRecord> {
-        let (record, is_slope) = self.record.read(&self.file, Message::setting("scale"))?;
+        let source = RecordSource { path: &self.file, text: session.record };
+let (record, is_slope) = self.record.read(source, Message::setting("scale"))?;
         session.warn(record.warnings(&self.file));
         let fit =
             self.fitter(is_slope)?.fit_marked(&record.times, &record.values, &record.over_range);

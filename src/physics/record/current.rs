@@ -10,6 +10,7 @@ use crate::diagnostic::message::{Message, message};
 use crate::setting::{SettingValue, settings};
 use crate::support::text::squash;
 use crate::support::units::{CURRENT, TIME};
+use crate::setting::ValueKind;
 
 const MICROSECOND: f64 = 1e-6;
 
@@ -38,6 +39,8 @@ pub struct Scale {
 }
 
 impl SettingValue for Scale {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         let (current, time) = text.split_once('/').map_or((text, None), |(a, b)| (a, Some(b)));
         let seconds = time.map(|unit| TIME.parse(&format!("1{unit}"))).transpose()?;

@@ -16,6 +16,13 @@ use crate::diagnostic::warning::Warning;
 use crate::physics::waveform::clipping::Clipping;
 use crate::support::wording::instant;
 
+#[derive(Clone, Copy)]
+pub struct RecordSource<'a> {
+    /// A file, or `-` for standard input. With `text`, it is only a name.
+    pub path: &'a Path,
+    pub text: Option<&'a [u8]>,
+}
+
 /// Two or more finite samples of one channel.
 #[derive(Debug, Clone, Default)]
 pub struct Record {
@@ -35,16 +42,18 @@ pub struct Record {
 }
 
 impl Record {
-    /// Reads a file, or standard input for `-`. Among several columns, the one whose unit
-    /// suits best needs no naming.
-    pub fn read(path: &Path, options: &RecordOptions, suitability: Suitability) -> Result<Self> {
-        let in_file = |error: Error| error.within(path.display());
-        if matches!(TableFormat::of(path), Ok(TableFormat::Parquet | TableFormat::Json)) {
-            let facts = "a record is read from delimited text, not from Parquet or JSON";
-            return Err(in_file(Error::data("unsupported-format", facts).hint("write it as .csv")));
-        }
-        let grid = Grid::read(path, options.encoding.as_deref())?;
-        let header = Header::of(&grid).map_err(in_file)?;
+    /// Among several columns, the one whose unit suits best needs no naming.
+pub fn read(source: RecordSource, options: &RecordOptions, suitability: Suitability) -> Result<Self> {
+let in_file = |error: Error| error.within(source.path.display());
+if matches!(TableFormat::of(source.path), Ok(TableFormat::Parquet | TableFormat::Json)) {
+let facts = "a record is read from delimited text, not from Parquet or JSON";
+return Err(in_file(Error::data("unsupported-format", facts).hint("write it as .csv")));
+}
+let grid = match source.text {
+Some(text) => Grid::of(text.to_vec()),
+None => Grid::read(source.path, options.encoding.as_deref())?,
+};
+let header = Header::of(&grid).map_err(in_file)?;
         let layout = Layout::of(&header, options, suitability).map_err(in_file)?;
         let record = Self::of(&grid, &header, &layout).and_then(|record| record.part(options));
         record.and_then(Self::with_rails).map_err(in_file)

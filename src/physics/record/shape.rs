@@ -9,6 +9,7 @@ use crate::diagnostic::warning::Warning;
 use crate::physics::waveform::Shape;
 use crate::physics::waveform::trim::trim;
 use crate::setting::{Given, SettingGroup, SettingValue};
+use crate::setting::ValueKind;
 
 /// A shape as a setting, with what reading its record gave cause to say.
 #[derive(Debug, Clone)]
@@ -24,6 +25,8 @@ impl From<Shape> for ShapeArgument {
 }
 
 impl SettingValue for ShapeArgument {
+const KIND: ValueKind = ValueKind::Shape;
+
     fn from_text(text: &str) -> Result<Self> {
         resolve_shape(text).map(|(shape, warnings)| Self { shape, warnings })
     }

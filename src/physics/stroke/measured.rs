@@ -11,6 +11,7 @@ use crate::physics::record::Record;
 use crate::setting::{SettingValue, choice, settings};
 use crate::support::units::{FIELD, TIME};
 use crate::support::wording::{four_digits, length, percent, time};
+use crate::setting::ValueKind;
 
 /// The near field's fraction of the peak current is worth a warning from here on: anywhere in the
 /// record, and at the peak itself, which is the value that gets quoted.
@@ -56,6 +57,8 @@ pub struct FieldValue {
 }
 
 impl SettingValue for FieldValue {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         // A unit alone means one of it.
         let field = FIELD.unit(text).map_or_else(|| FIELD.parse(text), |one| Ok(one.to_si(1.0)))?;
@@ -72,6 +75,8 @@ impl SettingValue for FieldValue {
 pub struct Start(Option<f64>);
 
 impl SettingValue for Start {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         (!text.eq_ignore_ascii_case("auto")).then(|| TIME.parse(text)).transpose().map(Self)
     }

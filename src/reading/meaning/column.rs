@@ -164,7 +164,7 @@ impl FromStr for ColumnChoice {
     }
 }
 
-text_value!(ColumnChoice);
+text_value!(ColumnChoice, Pair);
 
 impl From<ColumnChoice> for String {
     fn from(ColumnChoice { role, spec }: ColumnChoice) -> Self {

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use crate::diagnostic::error::{Error, Result};
 use crate::setting::{Percent, SettingValue};
+use crate::setting::ValueKind;
 
 /// The Gaussian error of a stroke's position.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -54,6 +55,8 @@ impl EllipseLevel {
 }
 
 impl SettingValue for EllipseLevel {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         let level = Percent::from_text(text)?;
         // No network gives a level of under 1 %, so 0.5 is a fraction that was meant as 50 %.

@@ -12,6 +12,7 @@ use crate::support::text::EncodingName;
 use crate::support::text::number::{NumberStyle, is_number};
 use crate::support::text::time::{DateOrder, parse_zone};
 use crate::support::units::Length;
+use crate::setting::ValueKind;
 
 settings! {
     #[heading("Reading")]
@@ -111,6 +112,8 @@ impl ReadOptions {
 }
 
 impl SettingValue for Layout {
+const KIND: ValueKind = ValueKind::Path;
+
     fn from_text(path: &str) -> Result<Self> {
         Self::read(path.as_ref())
     }
@@ -124,6 +127,8 @@ impl SettingValue for Layout {
 pub struct GivenZone(pub TimeZone);
 
 impl SettingValue for GivenZone {
+const KIND: ValueKind = ValueKind::Zone;
+
     fn from_text(name: &str) -> Result<Self> {
         parse_zone(name).map(Self)
     }

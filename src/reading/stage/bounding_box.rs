@@ -8,7 +8,7 @@ use crate::diagnostic::error::{Error, Result};
 use crate::reading::geodesy::is_on_earth;
 use crate::setting::text_value;
 
-text_value!(BoundingBox);
+text_value!(BoundingBox, Numbers);
 
 /// West, south, east and north. A west beyond the east crosses the 180th meridian.
 #[derive(Debug, Clone, Copy, PartialEq)]

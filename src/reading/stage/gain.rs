@@ -23,7 +23,7 @@ pub struct Gain {
     pub factor: f64,
 }
 
-text_value!(Gain);
+text_value!(Gain, Pair);
 
 impl Gain {
     /// Refuses two factors for one moment, which might be meant to multiply or to replace each other.

@@ -34,7 +34,7 @@ pub struct Closeness {
     pub metres: f64,
 }
 
-text_value!(Closeness);
+text_value!(Closeness, Text);
 
 impl FromStr for Closeness {
     type Err = Error;

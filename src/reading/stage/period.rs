@@ -92,7 +92,7 @@ impl Period {
     }
 }
 
-text_value!(Moment);
+text_value!(Moment, Moment);
 
 /// Nanoseconds since 1970, in UTC.
 #[derive(Debug, Clone, Copy, PartialEq)]

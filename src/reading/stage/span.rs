@@ -19,7 +19,7 @@ pub struct Span {
     pub before: Option<Moment>,
 }
 
-text_value!(Span);
+text_value!(Span, Text);
 
 impl Span {
     /// In nanoseconds since 1970.

@@ -16,6 +16,7 @@ use crate::diagnostic::warning::Warning;
 use crate::setting::SettingValue;
 use crate::support::text::excerpt;
 use crate::support::text::stream::check_depth;
+use crate::setting::ValueKind;
 
 const DEGREE: f64 = PI / 180.0;
 const GRAD: f64 = PI / 200.0;
@@ -214,6 +215,8 @@ impl FromStr for CoordinateSystem {
 }
 
 impl SettingValue for CoordinateSystem {
+const KIND: ValueKind = ValueKind::Measure;
+
     fn from_text(text: &str) -> Result<Self> {
         text.parse().map_err(|error: Error| Error::usage(error.message()))
     }
