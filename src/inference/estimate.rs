@@ -36,6 +36,12 @@ pub struct Estimate {
     pub doubts: Vec<Doubt>,
 }
 
+impl Estimate {
+    pub fn fits_badly(&self) -> bool {
+        self.doubts.contains(&Doubt::LognormalMisfit)
+    }
+}
+
 choice! {
     /// What the intervals take as independent.
     pub enum SamplingUnit {

@@ -29,7 +29,6 @@ mod subject;
 mod tests;
 mod verdict;
 pub mod willett;
-pub mod years;
 
 pub use calibration::{CALIBRATION_FORMAT, Calibration};
 pub use detection::{DetectionCurve, DetectionThreshold, HEAVIEST_WEIGHT};

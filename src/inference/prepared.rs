@@ -23,6 +23,7 @@ use crate::inference::subject::{Subject, Units};
 use crate::physics::stroke::Model;
 use crate::setting::Field;
 use crate::tally::{Days, Group};
+use crate::tally::Unit;
 
 /// A sampling margin of this part of the median puts a factor of 3 between its limits.
 const WIDEST_USEFUL_MARGIN: f64 = 0.577;
@@ -114,14 +115,6 @@ impl Inference {
         speed_for::choose(&self.settings.speed_for, kind).map_or(0, |entry| entry + 1)
     }
 
-    pub fn estimates(&self, group: &Group, kind: StrokeKind) -> Vec<Estimate> {
-        self.rows(Subject::new(group, kind))
-    }
-
-    pub fn profile(&self, group: &Group, kind: StrokeKind) -> Option<Profile> {
-        self.profile_of(Subject::new(group, kind))
-    }
-
     /// A group's rows: model by model, and within each in the order of [`Method::ALL`].
     pub fn rows(&self, subject: Subject) -> Vec<Estimate> {
         let samples = Samples::of(subject.tallies);
@@ -207,7 +200,7 @@ impl Inference {
             let by = |unit, units: &dyn Units| {
                 Jackknives::new(case, unit, units, methods, &self.with_curve)
             };
-            jackknives.push(by(SamplingUnit::Day, days));
+            jackknives.push(by(SamplingUnit::Day, &days.blocks(Unit::Day)?));
             jackknives.extend(subject.years.map(|years| by(SamplingUnit::Year, years)));
         }
         Some(Errors { replicates, jackknives })

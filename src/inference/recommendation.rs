@@ -8,6 +8,7 @@ use crate::inference::methods::Method;
 use crate::inference::prepared::Inference;
 use crate::inference::samples::Samples;
 use crate::inference::subject::Subject;
+use crate::tally::Unit;
 
 #[derive(Default)]
 pub struct Recommendation {
@@ -68,7 +69,7 @@ impl Inference {
 
     /// The recommended estimate without one block of days: a replicate of the jackknife.
     pub fn recommend_without(&self, subject: Subject, block: usize) -> Option<Currents> {
-        let days = subject.tallies.days()?;
+        let days = subject.tallies.days()?.blocks(Unit::Day)?;
         let samples = Samples::of(subject.tallies)
             .thinned(|measure, value| days.kept_without(measure, block, value));
         let setup = Setup { without_block: Some(block), ..self.setup(subject, 0) };

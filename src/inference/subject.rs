@@ -2,6 +2,8 @@
 
 use crate::inference::kind::StrokeKind;
 use crate::tally::{Days, Group, Measure, Sample};
+use crate::tally::Blocks;
+use crate::tally::Unit;
 
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
@@ -61,16 +63,16 @@ pub trait Units: Sync {
     }
 }
 
-impl Units for Days {
+impl Units for Blocks {
     fn strokes_by_unit(&self) -> Vec<u64> {
-        self.strokes_by_block().to_vec()
+        self.strokes().to_vec()
     }
 
     fn kept_without(&self, measure: Measure, unit: usize, value: f64) -> f64 {
-        Days::kept_without(self, measure, unit, value)
+        Blocks::kept_without(self, measure, unit, value)
     }
 
     fn block(&self, unit: usize) -> Option<usize> {
-        Some(unit)
+        (self.unit == Unit::Day).then_some(unit)
     }
 }

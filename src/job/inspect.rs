@@ -10,6 +10,7 @@ use crate::diagnostic::error::Result;
 use crate::reading::{Inputs, ReadOptions, inspect};
 use crate::setting::settings;
 use crate::summary::{Run, Summarizer, describe_stored};
+use crate::reading::Feed;
 
 settings! {
     pub struct Inspect {
@@ -50,7 +51,7 @@ impl Job for Inspect {
                 continue;
             }
             let mut text = String::new();
-            let understood = inspect(&summarizer.reader, &input, self.rows, &mut text);
+            let understood = inspect(&summarizer.reader, Feed::File(&input), self.rows, &mut text);
             show(session, text)?;
             understood?;
             // A stream can be read only once.
@@ -61,7 +62,16 @@ impl Job for Inspect {
                 session.warn(summary.diagnostics());
             }
         }
-        let origin = Origin::Made { provenance: made_by("inspection", &self.options), text: all };
+        if let Some(frame) = session.frame {
+let mut text = String::new();
+inspect(&summarizer.reader, Feed::Frame(frame), self.rows, &mut text)?;
+show(session, text)?;
+let run = Run { frame: Some(frame), ..Run::default() };
+let summary = run.gather(&summarizer, &Inputs::default())?;
+show(session, summary.rows().to_string())?;
+session.warn(summary.diagnostics());
+}
+let origin = Origin::Made { provenance: made_by("inspection", &self.options), text: all };
         Ok(Rows::new(DataFrame::empty(), None, origin))
     }
 

@@ -8,12 +8,12 @@ use crate::diagnostic::error::Result;
 use crate::inference::Settings;
 use crate::output::{Outputs, ResultFiles};
 use crate::reading::Inputs;
-use crate::report::{Report, check_threshold, grid_of};
+use crate::report::{Report, grid_of};
 use crate::setting::settings;
 use crate::summary::Summarizer;
 
 settings! {
-    #[check(|job: &Self| check_threshold(&job.summarizer.reader.filters, &job.inference))]
+    #[check(|job: &Self| job.inference.check_filters(&job.summarizer.reader.filters))]
     pub struct Stats {
         archives: Archives,
         files: ResultFiles,

@@ -6,9 +6,10 @@ use geo::{Coord, MapCoords, Rect, unary_union};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use crate::region::{Footprint, in_space};
+use crate::region::Footprint;
 use crate::summary::unevenness::{BEST, FLOOR, NEIGHBOURS};
 use crate::tally::{Sample, SampledStroke};
+use crate::support::earth::in_space;
 
 /// A cell is in the core if its floor is within this factor of the best.
 const CORE_FACTOR: f64 = 1.2;

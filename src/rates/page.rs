@@ -11,7 +11,7 @@ use super::statements::period_text;
 use super::table::{area_text, short, short_low, with_limits};
 use crate::diagnostic::error::Result;
 use crate::output::page::{self, Map};
-use crate::report::{Listing, Weight};
+use crate::output::listing::{Listing, Weight};
 use crate::summary::GroupKey;
 use crate::support::text::grouped;
 use crate::support::wording::{length, number};

@@ -17,6 +17,7 @@ use crate::diagnostic::warning::Warning;
 use crate::summary::{GroupId, GroupKey, Summary};
 use crate::support::text::counted;
 use crate::tally::{BLOCKS, DayCounts, Measure};
+use crate::tally::Unit;
 
 pub struct Density {
     pub settings: DensitySettings,
@@ -57,7 +58,7 @@ impl Density {
         let exposures = exposures(&mut summary, &keys, period.clone())?;
         let strengths =
             Strengths::infer(&exposures, (&keys, &settings.reading), &settings.inference)?;
-        let (data, usual_day) = (DataArea::of(&summary.extent), UsualDay::of(exposures.values()));
+        let (data, usual_day) = (DataArea::of(summary.archive.extent.partial()), UsualDay::of(exposures.values()));
         let row = |(id, exposure): (GroupId, Exposure)| {
             let beyond_data =
                 exposure.site.as_ref().and_then(|site| data.part_outside(&site.footprint));
@@ -74,7 +75,7 @@ impl Density {
         };
         let assumptions =
             statements::assumptions(settings, &period, &tallied, strengths.assumptions);
-        let own_warnings = statements::warnings(&summary.extent, &period, &tallied);
+        let own_warnings = statements::warnings(summary.archive.extent.partial(), &period, &tallied);
         let warnings = [summary.diagnostics(), own_warnings, strengths.warnings].concat();
         let provenance =
             summary.describe("density", settings.provenance(), &assumptions, &warnings);
@@ -95,7 +96,7 @@ fn no_period(summary: &Summary) -> Error {
     let error = Error::usage(
         "a density needs the period that the archive covers, also where it has no strokes",
     );
-    let days: Vec<i64> = summary.extent.days.iter().map(|(day, _)| day).collect();
+    let days: Vec<i64> = summary.archive.extent.partial().days.iter().map(|(day, _)| day).collect();
     let (Some(&first), Some(&last)) = (days.first(), days.last()) else {
         return error.hint("pass `from` and `before`");
     };
@@ -167,7 +168,7 @@ impl Row {
             // Keeping a fraction of each day's flashes thins its clusters. Days also differ in
             // strength, which the blocks' own counts of strong flashes show.
             let thinned = |dispersion: f64| 1.0 + (dispersion - 1.0).max(0.0) * fraction;
-            let blocks = first_strokes.days()?.reaching(Measure::Current, threshold);
+            let blocks = first_strokes.days()?.blocks(Unit::Day)?.reaching(Measure::Current, threshold);
             let seen = Clustered::of(blocks.into_iter(), (BLOCKS as f64).min(days)).dispersion;
             let strong =
                 Clustered { count: count * fraction, dispersion: thinned(dispersion).max(seen) };

@@ -14,6 +14,7 @@ use crate::summary::{
 };
 use crate::support::text::time::DAY;
 use crate::tally::{DayCounts, Group};
+use crate::support::earth::LONGEST_DEGREE;
 
 pub const DAYS_IN_YEAR: f64 = 365.25;
 
@@ -137,7 +138,7 @@ fn sites<'a>(summary: &'a Summary, keys: &[GroupKey]) -> Result<Vec<(Values, Arc
             sites.push((values, Arc::new(Site { area: footprint.area(), footprint, length })));
             continue;
         };
-        check_group_count((footprint.area() / (side * 111.7e3).powi(2)) as usize)?;
+        check_group_count((footprint.area() / (side * LONGEST_DEGREE).powi(2)) as usize)?;
         footprint.for_each_cell(side, &mut |steps, footprint| {
             let corner = steps.map(|steps| KeyValue::Microdegrees(steps * microdegrees(side)));
             let values = values.iter().cloned().chain([(place, corner.into())]).collect();

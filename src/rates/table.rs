@@ -7,7 +7,7 @@ use polars::prelude::{Column, DataFrame};
 use super::rate::Rate;
 use super::result::{Density, Row};
 use crate::diagnostic::error::Result;
-use crate::report::{Listing, Weight};
+use crate::output::listing::{Listing, Weight};
 use crate::summary::{GroupKey, key_columns};
 use crate::support::text::grouped;
 use crate::support::wording::{NONE, label, number, paragraph, rounded};

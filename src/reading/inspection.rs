@@ -13,11 +13,14 @@ use super::reader::Reader;
 use super::table::Table;
 use crate::diagnostic::error::Result;
 use crate::support::text::{counted, excerpt};
+use super::Feed;
+use super::binary::FrameTable;
 
 const SHOWN_TABLES: usize = 3;
 
-/// Writes how each table of `input` is understood, with its first `rows`, as far as it is.
-pub fn inspect(reader: &Reader, input: &Input, rows: usize, text: &mut String) -> Result<()> {
+/// Writes how each table of an input is understood, with its first `rows`, as far as it is.
+pub fn inspect(reader: &Reader, feed: Feed, rows: usize, text: &mut String) -> Result<()> {
+let input_name = feed.name();
     let mut tables = 0;
     let visit = &mut |part: &Part, table: &mut dyn Table, _: &mut Source| {
         tables += 1;
@@ -25,7 +28,7 @@ pub fn inspect(reader: &Reader, input: &Input, rows: usize, text: &mut String) -
             return Ok(());
         }
         let name =
-            part.name.as_ref().map_or(input.name.clone(), |part| format!("{}/{part}", input.name));
+            part.name.as_ref().map_or(input_name.to_owned(), |part| format!("{input_name}/{part}"));
         let (packing, encoding) = (part.packing.join(", "), table.head().encoding.to_owned());
         let mut facts = vec![("packed in", packing), ("encoding", encoding)];
         facts.retain(|(_, fact)| !fact.is_empty());
@@ -44,9 +47,14 @@ pub fn inspect(reader: &Reader, input: &Input, rows: usize, text: &mut String) -
         let _ = write!(text, "{name}\n{facts}\n\n{columns}\n\n");
         plan.map(drop)
     };
-    Opener { options: &reader.options, may_spawn: false, progress: &|_| {}, visit }.open(input)?;
+    match feed {
+Feed::File(input) => {
+Opener { options: &reader.options, may_spawn: false, progress: &|_| {}, visit }.open(input)?;
+}
+Feed::Frame(frame) => visit(&Part::default(), &mut FrameTable::new(frame)?, &mut Source::default())?,
+}
     let _ = match tables {
-        0 => writeln!(text, "{}\n  holds no rows\n", input.name),
+        0 => writeln!(text, "{input_name}\n  holds no rows\n"),
         1..=SHOWN_TABLES => Ok(()),
         _ => writeln!(text, "and {}\n", counted((tables - SHOWN_TABLES) as u64, "more table")),
     };

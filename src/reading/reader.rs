@@ -46,6 +46,15 @@ pub enum Feed<'a> {
     Frame(&'a Frame),
 }
 
+impl Feed<'_> {
+pub fn name(&self) -> &str {
+match self {
+Self::File(input) => &input.name,
+Self::Frame(_) => "frame",
+}
+}
+}
+
 /// Told of each run of bytes that is read. It may stop the reading.
 pub type Watch<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
 
@@ -110,7 +119,7 @@ impl Reader {
             }
             Feed::Frame(frame) => FrameTable::new(frame).and_then(|mut table| {
                 let hash = fingerprint(&format!("{:?}", table.head().rows), []);
-                let mut source = Source { path: "frame".to_owned(), hash, ..Source::default() };
+                let mut source = Source { path: feed.name().to_owned(), hash, ..Source::default() };
                 visit(&Part::default(), &mut table, &mut source).map(|()| source)
             }),
         };

@@ -5,13 +5,9 @@ use std::ops::Range;
 use geo::{
     BooleanOps, BoundingRect, Coord, Line, LineString, MultiPolygon, Rect, Translate, unary_union,
 };
-use geographiclib_rs::{Geodesic, InverseGeodesic};
 
 use super::shape::{pieces, rings};
-
-pub const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
-const FLATTENING: f64 = 1.0 / 298.257_223_563;
-pub const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
+use crate::support::earth::{geodesic_distance, zone_area};
 
 /// Outer rings run anticlockwise and holes clockwise, and no two parts overlap.
 #[derive(Debug, Clone)]
@@ -70,7 +66,7 @@ impl Footprint {
     pub fn area(&self) -> f64 {
         let by_simpson = |piece: Line| {
             let middle = piece.start.y.midpoint(piece.end.y);
-            (zone(piece.start.y) + 4.0 * zone(middle) + zone(piece.end.y)) / 6.0
+            (zone_area(piece.start.y) + 4.0 * zone_area(middle) + zone_area(piece.end.y)) / 6.0
                 * piece.dx().to_radians()
         };
         let edges = self.0.iter().flat_map(rings).flat_map(LineString::lines);
@@ -124,19 +120,10 @@ impl Footprint {
     }
 }
 
-/// `Z(φ) = a² q / 2`, in m², with the `q` of the authalic latitude (Snyder 1987, eq. 3-12).
-fn zone(latitude: f64) -> f64 {
-    let (sine, e) = (latitude.to_radians().sin(), ECCENTRICITY_SQUARED.sqrt());
-    let q = (1.0 - e * e) * (sine / (1.0 - (e * sine).powi(2)) + (e * sine).atanh() / e);
-    0.5 * EQUATORIAL_RADIUS * EQUATORIAL_RADIUS * q
-}
-
 /// In m, along edges that are straight in longitude and latitude.
 pub fn length_of<'a>(lines: impl IntoIterator<Item = &'a LineString>) -> f64 {
-    let earth = Geodesic::wgs84();
-    let length =
-        |Line { start, end }: Line| -> f64 { earth.inverse(start.y, start.x, end.y, end.x) };
-    lines
+    let length = |piece: Line| geodesic_distance(piece.start, piece.end);
+lines
         .into_iter()
         .flat_map(LineString::lines)
         .flat_map(|edge| pieces(edge, 0.05))

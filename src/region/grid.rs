@@ -7,13 +7,12 @@ use geo::{Coord, Intersects, Line, Rect};
 
 use super::shape::Shape;
 use crate::support::threads;
+use crate::support::earth::{LONGEST_DEGREE, SHORTEST_DEGREE};
 
 const MOST_SQUARES_ACROSS: f64 = 900.0;
 /// Regions that overlap much get a coarser grid, which has about this many entries.
 const MOST_ENTRIES: f64 = 2e6;
 
-/// The least and the most metres in a degree of latitude, and the most in one of longitude.
-const DEGREE: Range<f64> = 110_500.0..111_700.0;
 
 pub trait Area: Sync {
     /// With its buffer in m.
@@ -43,7 +42,7 @@ pub const UNSURE: u16 = u16::MAX - 1;
 
 /// A box that holds all within `distance` m of `rect`.
 fn widened(rect: Rect, distance: f64) -> Rect {
-    let y = distance / DEGREE.start + 1e-9;
+    let y = distance / SHORTEST_DEGREE + 1e-9;
     let farthest = (rect.min().y.abs().max(rect.max().y.abs()) + y).min(90.0);
     let margin = Coord { x: (y / farthest.to_radians().cos()).min(360.0), y };
     Rect::new(rect.min() - margin, rect.max() + margin)
@@ -134,7 +133,7 @@ impl Grid {
         let rect = Rect::new(corner(columns.start, rows.start), corner(columns.end, rows.end));
         let reach = widened(rect, buffer);
         let near: Vec<Line> = edges.iter().copied().filter(|edge| reach.intersects(edge)).collect();
-        let radius = 0.5 * DEGREE.end * rect.width().hypot(rect.height());
+        let radius = 0.5 * LONGEST_DEGREE * rect.width().hypot(rect.height());
         let is_sure = match near.is_empty() {
             true if !area.holds(rect.center()) => return,
             true => true,

@@ -14,6 +14,5 @@ mod selection;
 mod shape;
 
 pub use area::{Footprint, length_of};
-pub use outline::in_space;
 pub use regions::{Region, Regions};
 pub use selection::Selection;

@@ -4,25 +4,14 @@
 //! 180th meridian. Only near the limit does the geodesic decide.
 
 use geo::{Coord, Line};
-use geographiclib_rs::{Geodesic, InverseGeodesic};
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
-use super::area::{ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS};
 use super::shape::{Shape, pieces};
+use crate::support::earth::{LEAST_RADIUS, geodesic_distance, in_space};
 
 /// In degrees. Such a chord strays under a metre from its edge.
 pub const STEP: f64 = 0.05;
 
-/// The ellipsoid's least radius of curvature, m.
-const LEAST_RADIUS: f64 = EQUATORIAL_RADIUS * (1.0 - ECCENTRICITY_SQUARED);
-
-/// The Earth-centred coordinates of a place on the ellipsoid, in m.
-pub fn in_space(place: Coord) -> [f64; 3] {
-    let ((sin_y, cos_y), (sin_x, cos_x)) =
-        (place.y.to_radians().sin_cos(), place.x.to_radians().sin_cos());
-    let normal = EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * sin_y * sin_y).sqrt();
-    [normal * cos_y * cos_x, normal * cos_y * sin_x, normal * (1.0 - ECCENTRICITY_SQUARED) * sin_y]
-}
 
 pub struct Outline(RTree<Chord>);
 
@@ -79,10 +68,6 @@ impl Outline {
                 nearest = Some((square, chord.piece.start + chord.piece.delta() * along));
             }
         }
-        nearest.is_some_and(|(_, on_outline)| {
-            let geodesic: f64 =
-                Geodesic::wgs84().inverse(place.y, place.x, on_outline.y, on_outline.x);
-            geodesic <= distance
-        })
-    }
+        nearest.is_some_and(|(_, on_outline)| geodesic_distance(place, on_outline) <= distance)
+}
 }

@@ -1,4 +1,4 @@
-//! Small tables for people, which the terminal and the web page both show.
+//! The report's small tables, which the terminal and the web page both show.
 
 use std::fmt;
 
@@ -12,83 +12,8 @@ use crate::inference::{Described, ErrorSource, Estimate, Statistic, Statistics};
 use crate::summary::GroupKey;
 use crate::support::text::grouped;
 use crate::support::wording::{NONE, label, number, paragraph, percent};
-
-/// How much a line stands out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Weight {
-    /// The recommended estimate.
-    Quoted,
-    Plain,
-    /// Belongs to the line above: an interval's limit, or a published value.
-    Aside,
-}
-
-/// Lines of names and then numbers, with notes beneath.
-pub struct Listing {
-    pub(super) header: Vec<String>,
-    pub(super) name_columns: usize,
-    pub(super) lines: Vec<(Weight, Vec<String>)>,
-    pub(super) notes: Vec<String>,
-}
-
-impl Listing {
-    pub fn new(
-        names: impl IntoIterator<Item = String>,
-        numbers: impl IntoIterator<Item = String>,
-    ) -> Self {
-        let mut header = Vec::from_iter(names);
-        let name_columns = header.len();
-        header.extend(numbers);
-        Self { header, name_columns, lines: Vec::new(), notes: Vec::new() }
-    }
-
-    pub fn add(
-        &mut self,
-        weight: Weight,
-        names: impl IntoIterator<Item = String>,
-        numbers: impl IntoIterator<Item = String>,
-    ) {
-        self.lines.push((weight, names.into_iter().chain(numbers).collect()));
-    }
-
-    /// Adds a note, unless it is there already.
-    pub fn note(&mut self, note: String) {
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
-    }
-}
-
-impl fmt::Display for Listing {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut table = Table::new();
-        table.load_preset(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic);
-        table.set_width(100);
-        let marked = |mark: &str, cells: &[String]| {
-            let mut cells = cells.to_vec();
-            cells[0].insert_str(0, mark);
-            cells
-        };
-        table.add_row(marked("  ", &self.header));
-        for (weight, cells) in &self.lines {
-            let mark = match weight {
-                Weight::Quoted => "* ",
-                Weight::Plain => "  ",
-                Weight::Aside => "    ",
-            };
-            table.add_row(marked(mark, cells));
-        }
-        for (index, column) in table.column_iter_mut().enumerate() {
-            column.set_padding((if index == 0 { 0 } else { 2 }, 0));
-            if index >= self.name_columns {
-                column.set_cell_alignment(CellAlignment::Right);
-                column.set_constraint(ColumnConstraint::ContentWidth);
-            }
-        }
-        writeln!(f, "{}", table.trim_fmt())?;
-        self.notes.iter().try_for_each(|note| writeln!(f, "{}", paragraph("  ", note)))
-    }
-}
+use crate::output::listing::Listing;
+use crate::output::listing::Weight;
 
 fn cells(shown: &[Statistic], statistics: &Statistics) -> Vec<String> {
     shown.iter().map(|&it| wording::statistic(it, statistics.get(it))).collect()
@@ -223,5 +148,5 @@ pub(super) fn errors(groups: &[GroupReport]) -> Option<Listing> {
             listing.add(Weight::Plain, names, alone.chain([together]));
         }
     }
-    (!listing.lines.is_empty()).then_some(listing)
+    listing.unless_empty()
 }

@@ -2,7 +2,6 @@
 
 mod comparison;
 mod curves;
-mod facts;
 mod group;
 mod listing;
 mod outcome;
@@ -11,10 +10,8 @@ mod page;
 mod propagated;
 mod provenance;
 mod result;
-mod statements;
 mod table;
 mod terminal;
-mod warnings;
 mod wording;
 
 use std::path::Path;
@@ -22,10 +19,9 @@ use std::path::Path;
 use crate::diagnostic::error::Result;
 use crate::output::{Outcome, commit_all, write_file};
 use group::{GroupReport, column_keys};
-pub use listing::{Listing, Weight};
 pub use outcome::grid_of;
 pub use propagated::Propagated;
-pub use result::{Report, check_threshold};
+pub use result::Report;
 
 impl Report {
     /// Writes the table and its provenance as Parquet, CSV, JSON or GeoJSON, by the path's extension.

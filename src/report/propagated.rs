@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use polars::prelude::{Column, DataFrame};
 use serde_json::{Value, json};
 
-use super::listing::{Listing, Weight};
+use crate::output::listing::{Listing, Weight};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, Spelling, message};
 use crate::inference::{NoAnswer, Physics, Propagation, Spread};

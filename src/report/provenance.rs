@@ -2,14 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::facts::Facts;
 use crate::diagnostic::message::Message;
 use crate::diagnostic::warning::Warning;
 use crate::inference::{DetectionCurve, PreparedModel, SpeedChoice};
 use crate::setting::SettingGroup;
+use crate::inference::Inference;
+use crate::summary::Summary;
 
-pub fn describe(facts: &Facts, assumptions: &[Message], warnings: &[Warning]) -> Value {
-    let Facts { summary, settings, inference, .. } = facts;
+pub fn describe(summary: &Summary, inference: &Inference, assumptions: &[Message], warnings: &[Warning]) -> Value {
+    let settings = inference.settings();
     let (base, by_kind) = inference.choices().split_first().expect("`speed` is always a choice");
     let of_kind = |choice: &SpeedChoice| {
         let group = choice.kind.map(|kind| kind.to_string());

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
-use super::facts::Facts;
 use super::group::{GroupReport, kind_of, strokes_in};
 use super::overview::Overview;
 use super::{provenance, table};
@@ -54,7 +53,7 @@ impl Report {
         let inference = Inference::new(settings)?;
         check_work(summary, settings)?;
         let filters = &summary.summarizer.reader.filters;
-        check_threshold(filters, settings)?;
+        settings.check_filters(filters)?;
         let keys: Arc<[GroupKey]> = summary.summarizer.keys[..].into();
         let groups = summary.groups.iter().filter(|(_, group)| strokes_in(group) > 0);
         let mut warnings = check_groups(
@@ -74,11 +73,11 @@ impl Report {
         }
         let assumptions = inference.assumptions(&findings);
         warnings.extend(inference.warnings(&findings, filters, Columns::Report));
-        let facts = Facts { summary, settings, inference: &inference };
+        
         let (table, renamed) = table::build(&keys, &groups, settings)?;
         warnings.extend(renamed);
         Ok(Self {
-            provenance: provenance::describe(&facts, &assumptions, &warnings),
+            provenance: provenance::describe(summary, &inference, &assumptions, &warnings),
             table,
             summarizer: summary.summarizer.clone(),
             keys,
@@ -120,11 +119,6 @@ impl Report {
     pub(crate) fn assumption_messages(&self) -> &[Message] {
         &self.assumptions
     }
-}
-
-/// A truncated fit takes all strokes above its threshold as present.
-pub fn check_threshold(filters: &Filters, settings: &Settings) -> Result<()> {
-    settings.check_filters(filters)
 }
 
 fn check_work(summary: &Summary, settings: &Settings) -> Result<()> {

@@ -4,11 +4,12 @@ use std::fmt;
 
 use super::comparison;
 use super::group::{FEATURED_GROUPS, GroupReport};
-use super::listing::{self, Listing};
+use super::listing;
 use super::result::Report;
 use crate::inference::Method;
 use crate::support::text::{counted, grouped};
 use crate::support::wording::paragraph;
+use crate::output::listing::Listing;
 
 /// Enough for two polarities in every month of two years.
 const LISTED_GROUPS: usize = 48;

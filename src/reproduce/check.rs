@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::report::{Listing, Weight};
+use crate::output::listing::{Listing, Weight};
 use crate::support::wording::{NONE, padded, paragraph, rounded};
 
 /// One number or claim of a paper.

@@ -17,10 +17,10 @@ use crate::inference::SpeedTable;
 use crate::inference::published::CurrentDistribution;
 use crate::setting::Field;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::earth::MEAN_DEGREE;
 
 const DAY: f64 = 86_400.0;
 const YEAR: f64 = 365.25 * DAY;
-const METRES_PER_DEGREE: f64 = 111_195.0;
 
 /// Strokes of a flash follow each other by this and a random time with the mean `STROKE_GAP`, s.
 const LEAST_STROKE_GAP: f64 = 0.01;
@@ -211,7 +211,7 @@ impl<'a> Simulation<'a> {
             None => (STROKE_SCATTER, 1.0),
         };
         let [north, east] =
-            [0, 1].map(|axis| (flash.point.1[axis] + scores[axis] * scatter) / METRES_PER_DEGREE);
+            [0, 1].map(|axis| (flash.point.1[axis] + scores[axis] * scatter) / MEAN_DEGREE);
         [
             (flash.latitude + north).clamp(latitudes.0[0], latitudes.0[1]),
             (flash.longitude + east * widening).clamp(longitudes.0[0], longitudes.0[1]),

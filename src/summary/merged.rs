@@ -34,8 +34,6 @@ pub struct Summary {
     pub(crate) groups: Groups,
     /// What is kept of the whole archive.
     pub(crate) archive: Quantities,
-    pub(crate) places: PlaceSample,
-    pub(crate) extent: Extent,
     /// Set if the network's detection is uneven among the strokes that were used.
     pub(crate) unevenness: Option<Unevenness>,
     pub(crate) sources: Vec<Source>,
@@ -98,11 +96,6 @@ impl Tallies {
 }
 
 impl Summary {
-    /// Groups to infer from, with no account of any input.
-    pub(crate) fn of_groups(summarizer: Summarizer, groups: Groups) -> Self {
-        Self { summarizer, groups, ..Self::default() }
-    }
-
     /// All that is needed to make a result of this `kind` again. It holds no time of the run.
     pub(crate) fn describe(
         &self,

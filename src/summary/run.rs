@@ -312,9 +312,8 @@ impl<'a> Gathering<'a> {
         summary.remarks.extend(self.summarizer.reader.filters.selection.warnings());
         let Tallies { groups, mut archive } = tallies;
         archive.settle();
-        let (places, extent) = (archive.places.partial().clone(), archive.extent.partial().clone());
-        let unevenness = Unevenness::of(&places.strokes());
-        Summary { sources, groups, archive, places, extent, unevenness, ..summary }
+        let unevenness = Unevenness::of(&archive.places.partial().strokes());
+Summary { sources, groups, archive, unevenness, ..summary }
     }
 }
 

@@ -147,7 +147,7 @@ impl Days {
 
     /// The strokes in the blocks of a unit. `None` for years if an older summary did not keep them.
     pub fn blocks(&self, unit: Unit) -> Option<Blocks> {
-        let mut blocks = Blocks { strokes: [0; BLOCKS], histograms: ByMeasure::default() };
+        let mut blocks = Blocks { unit, strokes: [0; BLOCKS], histograms: ByMeasure::default() };
         for (day, strokes) in self.strokes.iter() {
             blocks.strokes[unit.block_of(day)] += strokes;
         }
@@ -172,39 +172,11 @@ impl Days {
         Some(blocks)
     }
 
-    pub fn strokes_by_block(&self) -> [u64; BLOCKS] {
-        self.blocks(Unit::Day).map_or([0; BLOCKS], |blocks| blocks.strokes())
     }
-
-    /// As [`Blocks::kept_without`], by days.
-    pub fn kept_without(&self, measure: Measure, block: usize, value: f64) -> f64 {
-        let Some(counts) = self.coarse.get(measure) else { return 1.0 };
-        let (bin, mut all, mut left_out) = (bin_of(value), 0, 0);
-        let start_of = |year_block, bin| CoarseKey { year_block, bin, day_block: 0 }.packed();
-        let mut next_year = 0;
-        while let Some((key, _)) = counts.starting_at(start_of(next_year, 0)).next() {
-            let year_block = CoarseKey::unpack(key).year_block;
-            let first = start_of(year_block, bin);
-            for (key, count) in counts.starting_at(first) {
-                if key >= first + BLOCKS as u32 {
-                    break;
-                }
-                all += count;
-                left_out += if key - first == block as u32 { count } else { 0 };
-            }
-            next_year = year_block + 1;
-        }
-        1.0 - left_out as f64 / all.max(1) as f64
-    }
-
-    /// As [`Blocks::reaching`], by days.
-    pub fn reaching(&self, measure: Measure, value: f64) -> [u64; BLOCKS] {
-        self.blocks(Unit::Day).map_or([0; BLOCKS], |blocks| blocks.reaching(measure, value))
-    }
-}
 
 /// A group's strokes by the blocks of one [`Unit`].
 pub struct Blocks {
+    pub unit: Unit,
     strokes: [u64; BLOCKS],
     histograms: ByMeasure<BlockHistogram>,
 }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::inference::{Doubt, Method};
+use crate::inference::Subject;
 
 fn archive(shape: Shape, strokes: usize, sigma: f64, misses: bool) -> Group {
     let mut source = Source::new(12);
@@ -45,7 +46,7 @@ fn the_curve_and_the_scatter_are_undone_alone_and_together() {
 #[test]
 fn every_method_takes_the_total_scatter_out_once() {
     let group = archive(|source| source.lognormal(20e3, 0.5), 200_000, 0.3, false);
-    let rows = corrected(Some(0.3), None).estimates(&group, StrokeKind::default());
+    let rows = corrected(Some(0.3), None).rows(Subject::new(&group, StrokeKind::default()));
     let mean = 20e3 * 0.125f64.exp();
     assert_eq!(rows.len(), 6);
     for row in rows.iter().filter(|row| row.method.removes_scatter()) {

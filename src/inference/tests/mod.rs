@@ -14,6 +14,7 @@ use rand_distr::StandardNormal;
 use super::{Estimate, Inference, Settings, SpeedDistribution, Statistic, StrokeKind};
 use crate::support::constants::SPEED_OF_LIGHT;
 use crate::tally::{Group, Measure};
+use super::Subject;
 
 const MEAN_SPEED: f64 = 1.2e8;
 
@@ -87,7 +88,7 @@ const CHECKED: [Statistic; 4] =
 const SPEED_SIGMA: f64 = 0.117;
 
 fn recommended(inference: &Inference, group: &Group) -> Estimate {
-    let rows = inference.estimates(group, StrokeKind::default());
+    let rows = inference.rows(Subject::new(group, StrokeKind::default()));
     rows.into_iter().find(|row| row.recommended).unwrap()
 }
 
@@ -97,5 +98,5 @@ fn checked(estimate: &Estimate) -> [f64; 4] {
 }
 
 fn estimates(settings: &Settings, group: &Group) -> Vec<Estimate> {
-    Inference::new(settings).unwrap().estimates(group, StrokeKind::default())
+    Inference::new(settings).unwrap().rows(Subject::new(group, StrokeKind::default()))
 }

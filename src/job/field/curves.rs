@@ -15,7 +15,7 @@ use crate::diagnostic::warning::Warning;
 use crate::job::waveform::parts::write_samples;
 use crate::output::plot::{Axis, Chart, Mark, PALETTE};
 use crate::output::{CompleteFile, Outcome, Plot};
-use crate::report::{Listing, Weight};
+use crate::output::listing::{Listing, Weight};
 use crate::support::numerics::highest;
 use crate::support::wording::{four_digits, length, tidy, time};
 

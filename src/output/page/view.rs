@@ -5,6 +5,7 @@
 use std::fmt::Write;
 
 use geo::{Coord, LineString, Rect};
+use crate::support::earth::MEAN_DEGREE;
 
 /// In degrees of latitude. A smaller map would show no coast to find one's way by.
 const LEAST_HEIGHT: f64 = 0.9;
@@ -117,7 +118,7 @@ impl View {
 
     /// A round distance in km, and its length in pixels.
     pub fn scale(&self) -> (f64, f64) {
-        let per_km = self.pixels_per_degree.y / 111.2;
+        let per_km = self.pixels_per_degree.y * 1e3 / MEAN_DEGREE;
         let most = 0.22 * self.size.x / per_km;
         let power = 10f64.powf(most.log10().floor());
         let km = [5.0, 2.0]

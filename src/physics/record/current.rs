@@ -11,6 +11,7 @@ use crate::setting::{SettingValue, settings};
 use crate::support::text::squash;
 use crate::support::units::{CURRENT, TIME};
 use crate::setting::ValueKind;
+use super::RecordSource;
 
 const MICROSECOND: f64 = 1e-6;
 
@@ -63,14 +64,14 @@ impl CurrentOptions {
     ///
     /// Without a scale the header's unit holds, and bare numbers are kA or kA/µs. A warning of that
     /// names the scale as `scale_name`.
-    pub fn read(&self, path: &Path, scale_name: Message) -> Result<(Record, bool)> {
+    pub fn read(&self, source: RecordSource, scale_name: Message) -> Result<(Record, bool)> {
         let wants_slope = self.di_dt || self.scale.is_some_and(|scale| scale.seconds.is_some());
         let of_slope = |unit: &str| u8::from(amperes_per_second_in(unit).is_some());
         let of_current = |unit: &str| {
             amperes_in(unit).map_or(u8::from(amperes_per_second_in(unit).is_some()), |_| 2)
         };
         let mut record =
-            Record::read(path, &self.record, if wants_slope { of_slope } else { of_current })?;
+            Record::read(source, &self.record, if wants_slope { of_slope } else { of_current })?;
         let is_slope = wants_slope
             || record.unit.as_deref().map_or(0, of_slope) > 0
             || squash(&record.channel).contains("didt");
@@ -83,7 +84,7 @@ impl CurrentOptions {
             (None, Some(unit)) => size_of(unit).ok_or_else(|| {
                 let facts = format!("{} is in {unit}, which is not {what}", record.channel);
                 let remedy = message!("pass `scale` with the {} that one unit stands for", usual);
-                Error::data("unknown-unit", facts).hint(remedy).within(path.display())
+                Error::data("unknown-unit", facts).hint(remedy).within(source.path.display())
             })?,
             (None, None) => {
                 record.assume_unit(usual, message!("see {}", scale_name));

@@ -12,5 +12,5 @@ mod shape;
 
 pub use current::CurrentOptions;
 pub use options::RecordOptions;
-pub use read::Record;
+pub use read::{Record, RecordSource};
 pub use shape::ShapeArgument;

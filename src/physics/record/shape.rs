@@ -10,6 +10,7 @@ use crate::physics::waveform::Shape;
 use crate::physics::waveform::trim::trim;
 use crate::setting::{Given, SettingGroup, SettingValue};
 use crate::setting::ValueKind;
+use super::RecordSource;
 
 /// A shape as a setting, with what reading its record gave cause to say.
 #[derive(Debug, Clone)]
@@ -63,7 +64,7 @@ fn as_key(name: &str, value: Option<&str>) -> String {
 fn resolve_shape(argument: &str) -> Result<(Shape, Vec<Warning>)> {
     let Some((path, given)) = split(argument) else { return Ok((argument.parse()?, Vec::new())) };
     let (record, is_slope) = CurrentOptions::from_given(&given)
-        .and_then(|options| options.read(path, as_key("scale", None).into()))
+        .and_then(|options| options.read(RecordSource { path, text: None }, as_key("scale", None).into()))
         .map_err(|error| {
             Error::new(
                 error.kind(),

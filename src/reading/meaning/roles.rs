@@ -11,7 +11,7 @@ use super::options::ReadOptions;
 use super::vocabulary::{StatedUnit, VOCABULARY};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
-use crate::reading::geodesy::is_on_earth;
+use crate::support::earth::is_on_earth;
 use crate::setting::choice;
 use crate::support::text::number::parse_pair;
 use crate::support::text::time;

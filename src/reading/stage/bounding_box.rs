@@ -5,7 +5,7 @@ use std::str::FromStr;
 use serde::{Serialize, Serializer};
 
 use crate::diagnostic::error::{Error, Result};
-use crate::reading::geodesy::is_on_earth;
+use crate::support::earth::is_on_earth;
 use crate::setting::text_value;
 
 text_value!(BoundingBox, Numbers);

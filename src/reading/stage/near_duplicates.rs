@@ -7,7 +7,6 @@ use geo::Coord;
 use serde::{Serialize, Serializer};
 
 use super::chain::Stage;
-use super::open_flashes::great_circle_distance;
 use super::time_order::TimeOrder;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::Message;
@@ -17,6 +16,7 @@ use crate::reading::strokes::Strokes;
 use crate::setting::text_value;
 use crate::support::text::time::SECOND;
 use crate::support::units::{LENGTH, TIME};
+use crate::support::earth::great_circle_distance;
 
 /// Strokes of one flash can follow each other this closely, in ns. A longer window would drop them.
 const LONGEST_WINDOW: i64 = SECOND / 100;

@@ -8,12 +8,7 @@ use geo::Coord;
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::strokes::Strokes;
 use crate::support::text::time::{SECOND, calendar};
-
-const MEAN_DEGREE: f64 = 111_195.0;
-
-pub fn great_circle_distance(from: Coord, to: Coord) -> f64 {
-    crate::reading::geodesy::distance_between((from.y, from.x), (to.y, to.x))
-}
+use crate::support::earth::{MEAN_DEGREE, great_circle_distance};
 
 /// Open flashes are kept in bands of latitude, each wider than a flash's radius and at least this wide.
 const NARROWEST_BAND_DEGREES: f64 = 0.1;

@@ -7,14 +7,16 @@ mod series;
 use maud::{Markup, Render, html};
 
 use super::comparison::{self, TAIL, statistic_of};
-use super::statements::fits_badly;
 use super::wording;
-use super::{GroupReport, Listing, Report, Weight, listing};
+use super::{GroupReport, Report, listing};
 use crate::diagnostic::error::Result;
 use crate::inference::{Estimate, Inference, Method, Statistic};
 use crate::output::page;
 use crate::support::text::{counted, grouped};
 use crate::support::wording::{NONE, kiloamperes, label, number, percent};
+use crate::inference::Subject;
+use crate::output::listing::Listing;
+use crate::output::listing::Weight;
 
 const LISTED_GROUPS: usize = 60;
 
@@ -60,7 +62,7 @@ impl Report {
                     h3 { (group.title()) }
                     div.plots {
                         @if let Some(figure) = distributions::exceedance(group) { (figure?) }
-                        @if let Some(figure) = inference.profile(strokes, group.kind).as_ref().and_then(distributions::histogram) {
+                        @if let Some(figure) = inference.profile_of(Subject::new(strokes, group.kind)).as_ref().and_then(distributions::histogram) {
                             (figure?)
                         }
                     }
@@ -121,7 +123,7 @@ fn card(group: &GroupReport, is_uneven: bool) -> Markup {
                     @if let Some(model) = row.model { ", " (model) " model" }
                     @if row.currents.intervals.is_some() { "; 95 % intervals in brackets" } "."
                     @if let Some(note) = &row.note { " Note: " (note.text()) "." }
-                    @if fits_badly(row) { " A log-normal fits these strokes badly." }
+                    @if row.fits_badly() { " A log-normal fits these strokes badly." }
                 }
             } @else {
                 p { "No method has an answer for " (counted(group.strokes, "stroke")) ". The table says why." }
@@ -163,7 +165,7 @@ fn design_parameters(groups: &[GroupReport]) -> Option<Listing> {
             wording::statistic(statistic, row.currents.statistics.get(statistic))
         };
         let distance = fitted.diagnostics.as_ref().and_then(|fit| fit.distance);
-        let verdict = if fits_badly(fitted) { " (poor)" } else { "" };
+        let verdict = if fitted.fits_badly() { " (poor)" } else { "" };
         let cells = [
             of(fitted, Statistic::MEDIAN),
             of(fitted, Statistic::SigmaLn),
@@ -180,30 +182,6 @@ fn design_parameters(groups: &[GroupReport]) -> Option<Listing> {
          passes through the median and q95 of the recommended estimate."
             .to_owned(),
     );
-    (!listing.lines.is_empty()).then_some(listing)
+    listing.unless_empty()
 }
 
-impl Render for Listing {
-    fn render(&self) -> Markup {
-        table(self)
-    }
-}
-
-fn table(listing: &Listing) -> Markup {
-    let is_number = |column: usize| column >= listing.name_columns;
-    html! {
-        div.scroll {
-            table {
-                thead {
-                    tr { @for (column, name) in listing.header.iter().enumerate() { th.number[is_number(column)] { (name) } } }
-                }
-                @for (weight, cells) in &listing.lines {
-                    tr.quoted[*weight == Weight::Quoted].aside[*weight == Weight::Aside] {
-                        @for (column, cell) in cells.iter().enumerate() { td.number[is_number(column)] { (cell) } }
-                    }
-                }
-            }
-        }
-        @for note in &listing.notes { p.note { (note) } }
-    }
-}

@@ -3,7 +3,6 @@
 use maud::{Markup, html};
 use rayon::prelude::*;
 
-use super::table;
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::as_flag;
 use crate::inference::{
@@ -12,9 +11,12 @@ use crate::inference::{
 };
 use crate::output::plot::{Axis, Chart, GREY, Mark, PALETTE};
 use crate::physics::stroke::{Model, ModelKind};
-use crate::report::{GroupReport, Listing, Report, Weight};
+use crate::report::{GroupReport, Report};
 use crate::support::wording::{self, NONE};
 use crate::tally::Group;
+use crate::inference::Subject;
+use crate::output::listing::Listing;
+use crate::output::listing::Weight;
 
 /// The groups that have one speed distribution.
 struct Study<'a> {
@@ -142,7 +144,7 @@ impl<'a> Study<'a> {
             .map(|settings| settings.methods(methods.iter().copied().chain([Method::Lognormal])));
         let inference = settings.and_then(|settings| Inference::new(&settings).ok());
         let row = |(&group, &method)| {
-            let rows = inference.as_ref()?.estimates(group, StrokeKind::default());
+            let rows = inference.as_ref()?.rows(Subject::new(group, StrokeKind::default()));
             rows.into_iter().find(|row| row.method == method)
         };
         self.strokes.iter().zip(&methods).map(row).collect()

@@ -4,7 +4,7 @@ use super::draft::Planner;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
-use crate::reading::geodesy::is_on_earth;
+use crate::support::earth::is_on_earth;
 use crate::reading::meaning::Role;
 use crate::reading::parse::plan::{Strictness, impossible_coordinates};
 use crate::support::text::counted;

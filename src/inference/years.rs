@@ -1,1 +1,0 @@
-//! The year as the unit of sampling.
