@@ -9,11 +9,10 @@ use serde_json::Value;
 use super::detection::DetectionCurve;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::numerics::normal_score;
 use crate::support::text::{self, counted, stream};
 use crate::support::wording::{number, percent};
-use crate::setting::ValueKind;
 
 /// Of the files that this release writes. It reads all earlier ones.
 pub const CALIBRATION_FORMAT: u64 = 1;
@@ -193,7 +192,7 @@ fn log_error(low: f64, high: f64) -> f64 {
 }
 
 impl SettingValue for Calibration {
-const KIND: ValueKind = ValueKind::Path;
+    const KIND: ValueKind = ValueKind::Path;
 
     fn from_text(path: &str) -> Result<Self> {
         let stored = Self::read(path.as_ref()).map_err(|error| error.within(path))?;

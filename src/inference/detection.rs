@@ -6,10 +6,9 @@ use std::str::FromStr;
 
 use crate::diagnostic::error::{Error, Result};
 use crate::inference::files::{named_file, read_columns};
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::support::units::{CURRENT, FIELD};
-use crate::setting::ValueKind;
 
 /// No stroke stands for more than this many times what the best detected one does.
 pub const HEAVIEST_WEIGHT: f64 = 100.0;
@@ -58,7 +57,7 @@ impl fmt::Display for DetectionThreshold {
 }
 
 impl SettingValue for DetectionThreshold {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         text.parse()
@@ -143,7 +142,7 @@ impl DetectionCurve {
 }
 
 impl SettingValue for DetectionCurve {
-const KIND: ValueKind = ValueKind::Path;
+    const KIND: ValueKind = ValueKind::Path;
 
     fn from_text(text: &str) -> Result<Self> {
         if let Some(path) = named_file(text) {

@@ -22,8 +22,7 @@ use crate::inference::speeds::table::SpeedTable;
 use crate::inference::subject::{Subject, Units};
 use crate::physics::stroke::Model;
 use crate::setting::Field;
-use crate::tally::{Days, Group};
-use crate::tally::Unit;
+use crate::tally::{Days, Unit};
 
 /// A sampling margin of this part of the median puts a factor of 3 between its limits.
 const WIDEST_USEFUL_MARGIN: f64 = 0.577;

@@ -1,9 +1,7 @@
 //! What inference is asked about: one group's tallies, and what else is known of its strokes.
 
 use crate::inference::kind::StrokeKind;
-use crate::tally::{Days, Group, Measure, Sample};
-use crate::tally::Blocks;
-use crate::tally::Unit;
+use crate::tally::{Blocks, Group, Measure, Sample, Unit};
 
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {

@@ -7,10 +7,9 @@ use polars::prelude::DataFrame;
 use super::rows::{Origin, Rows, made_by};
 use super::session::{Job, Session};
 use crate::diagnostic::error::Result;
-use crate::reading::{Inputs, ReadOptions, inspect};
+use crate::reading::{Feed, Inputs, ReadOptions, inspect};
 use crate::setting::settings;
 use crate::summary::{Run, Summarizer, describe_stored};
-use crate::reading::Feed;
 
 settings! {
     pub struct Inspect {
@@ -63,15 +62,15 @@ impl Job for Inspect {
             }
         }
         if let Some(frame) = session.frame {
-let mut text = String::new();
-inspect(&summarizer.reader, Feed::Frame(frame), self.rows, &mut text)?;
-show(session, text)?;
-let run = Run { frame: Some(frame), ..Run::default() };
-let summary = run.gather(&summarizer, &Inputs::default())?;
-show(session, summary.rows().to_string())?;
-session.warn(summary.diagnostics());
-}
-let origin = Origin::Made { provenance: made_by("inspection", &self.options), text: all };
+            let mut text = String::new();
+            inspect(&summarizer.reader, Feed::Frame(frame), self.rows, &mut text)?;
+            show(session, text)?;
+            let run = Run { frame: Some(frame), ..Run::default() };
+            let summary = run.gather(&summarizer, &Inputs::default())?;
+            show(session, summary.rows().to_string())?;
+            session.warn(summary.diagnostics());
+        }
+        let origin = Origin::Made { provenance: made_by("inspection", &self.options), text: all };
         Ok(Rows::new(DataFrame::empty(), None, origin))
     }
 

@@ -14,13 +14,12 @@ use crate::diagnostic::message::{Message, Spelling};
 use crate::diagnostic::warning::Warning;
 use crate::output::plot::{Axis, Chart};
 use crate::output::{CompleteFile, Outcome, Outputs, Plot};
-use crate::physics::record::{Record, RecordOptions};
+use crate::physics::record::{Record, RecordOptions, RecordSource};
 use crate::physics::stroke::measured::{InvertedRecord, Sensor};
 use crate::physics::stroke::{Inversion, ModelConstants, ModelKind};
 use crate::setting::settings;
 use crate::support::units::{FIELD, Length, Speed};
 use crate::support::wording::{four_digits, instant, length, percent, tidy, time};
-use crate::physics::record::RecordSource;
 
 settings! {
     pub struct Invert {
@@ -74,7 +73,7 @@ Examples:
         let distance = self.distance.map_or(0.0, |distance| distance.0);
         let inversion = Inversion::new(&self.constants.model(self.model)?, self.speed.0, distance)?;
         let source = RecordSource { path: &self.file, text: session.record };
-let record = Record::read(source, &self.record, |unit| FIELD.unit(unit).is_some().into())?;
+        let record = Record::read(source, &self.record, |unit| FIELD.unit(unit).is_some().into())?;
         let result = self
             .sensor
             .invert(record, &inversion)

@@ -6,9 +6,8 @@ use crate::diagnostic::error::{Error, Result};
 use crate::inference::{Physics, Spread};
 use crate::output::Outputs;
 use crate::report::Propagated;
-use crate::setting::{SettingValue, settings};
+use crate::setting::{SettingValue, ValueKind, settings};
 use crate::support::units::{CURRENT, FIELD, Length};
-use crate::setting::ValueKind;
 
 settings! {
     pub struct Propagate {
@@ -61,7 +60,7 @@ Examples:
 pub struct MeanAndSd<const OF_FIELD: bool>(Spread);
 
 impl<const OF_FIELD: bool> SettingValue for MeanAndSd<OF_FIELD> {
-const KIND: ValueKind = ValueKind::Numbers;
+    const KIND: ValueKind = ValueKind::Numbers;
 
     fn from_text(text: &str) -> Result<Self> {
         let quantity = if OF_FIELD { FIELD } else { CURRENT };

@@ -129,8 +129,8 @@ pub struct Session<'a> {
     pub host: &'a dyn Host,
     /// Strokes that the front end holds, as an input.
     pub frame: Option<&'a Frame>,
-/// A recorded wave that the front end holds, as delimited text.
-pub record: Option<&'a [u8]>,
+    /// A recorded wave that the front end holds, as delimited text.
+    pub record: Option<&'a [u8]>,
     /// The files that the job reads, which no output may replace.
     pub read: Vec<PathBuf>,
     /// The files that the front end and the job write beside the results.
@@ -149,7 +149,7 @@ impl<'a> Session<'a> {
         Self {
             host,
             frame: None,
-record: None,
+            record: None,
             read,
             reserved: Vec::new(),
             outputs: Vec::new(),

@@ -8,8 +8,8 @@ use rstar::primitives::GeomWithData;
 
 use crate::region::Footprint;
 use crate::summary::unevenness::{BEST, FLOOR, NEIGHBOURS};
-use crate::tally::{Sample, SampledStroke};
 use crate::support::earth::in_space;
+use crate::tally::{Sample, SampledStroke};
 
 /// A cell is in the core if its floor is within this factor of the best.
 const CORE_FACTOR: f64 = 1.2;

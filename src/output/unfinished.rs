@@ -1,10 +1,9 @@
 //! The temporary files of this process, so that it can remove them when it is told to end.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{fs, io};
 
 static PATHS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 /// Held while a run's outputs are renamed, so that it leaves all of them or none.

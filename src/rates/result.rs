@@ -16,8 +16,7 @@ use crate::diagnostic::message::{Message, message};
 use crate::diagnostic::warning::Warning;
 use crate::summary::{GroupId, GroupKey, Summary};
 use crate::support::text::counted;
-use crate::tally::{BLOCKS, DayCounts, Measure};
-use crate::tally::Unit;
+use crate::tally::{BLOCKS, DayCounts, Measure, Unit};
 
 pub struct Density {
     pub settings: DensitySettings,
@@ -58,7 +57,8 @@ impl Density {
         let exposures = exposures(&mut summary, &keys, period.clone())?;
         let strengths =
             Strengths::infer(&exposures, (&keys, &settings.reading), &settings.inference)?;
-        let (data, usual_day) = (DataArea::of(summary.archive.extent.partial()), UsualDay::of(exposures.values()));
+        let (data, usual_day) =
+            (DataArea::of(summary.archive.extent.partial()), UsualDay::of(exposures.values()));
         let row = |(id, exposure): (GroupId, Exposure)| {
             let beyond_data =
                 exposure.site.as_ref().and_then(|site| data.part_outside(&site.footprint));
@@ -75,7 +75,8 @@ impl Density {
         };
         let assumptions =
             statements::assumptions(settings, &period, &tallied, strengths.assumptions);
-        let own_warnings = statements::warnings(summary.archive.extent.partial(), &period, &tallied);
+        let own_warnings =
+            statements::warnings(summary.archive.extent.partial(), &period, &tallied);
         let warnings = [summary.diagnostics(), own_warnings, strengths.warnings].concat();
         let provenance =
             summary.describe("density", settings.provenance(), &assumptions, &warnings);
@@ -168,7 +169,8 @@ impl Row {
             // Keeping a fraction of each day's flashes thins its clusters. Days also differ in
             // strength, which the blocks' own counts of strong flashes show.
             let thinned = |dispersion: f64| 1.0 + (dispersion - 1.0).max(0.0) * fraction;
-            let blocks = first_strokes.days()?.blocks(Unit::Day)?.reaching(Measure::Current, threshold);
+            let blocks =
+                first_strokes.days()?.blocks(Unit::Day)?.reaching(Measure::Current, threshold);
             let seen = Clustered::of(blocks.into_iter(), (BLOCKS as f64).min(days)).dispersion;
             let strong =
                 Clustered { count: count * fraction, dispersion: thinned(dispersion).max(seen) };

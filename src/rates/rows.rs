@@ -12,9 +12,9 @@ use crate::region::{Footprint, Region, length_of};
 use crate::summary::{
     GroupId, GroupKey, KeyValue, Summary, check_group_count, microdegrees, time_spans,
 };
+use crate::support::earth::LONGEST_DEGREE;
 use crate::support::text::time::DAY;
 use crate::tally::{DayCounts, Group};
-use crate::support::earth::LONGEST_DEGREE;
 
 pub const DAYS_IN_YEAR: f64 = 365.25;
 

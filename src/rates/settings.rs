@@ -5,10 +5,9 @@ use std::ops::Range;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::inference::Settings;
-use crate::setting::{SettingGroup, SettingValue, Stored, settings};
+use crate::setting::{SettingGroup, SettingValue, Stored, ValueKind, settings};
 use crate::summary::{GroupKey, Keys, Summarizer};
 use crate::support::units::Length;
-use crate::setting::ValueKind;
 
 settings! {
     #[heading("Flashes")]
@@ -87,7 +86,7 @@ impl DensitySettings {
 pub struct Efficiency(pub f64);
 
 impl SettingValue for Efficiency {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         // No network detects as little as 1 %, so a number up to 1 is a fraction.

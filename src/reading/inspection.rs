@@ -4,23 +4,22 @@ use std::fmt::Write;
 
 use comfy_table::presets::NOTHING;
 
+use super::Feed;
 use super::accounting::Source;
+use super::binary::FrameTable;
 use super::container::{Opener, Part};
-use super::inputs::Input;
 use super::meaning::{Head, Roles};
 use super::parse::Needs;
 use super::reader::Reader;
 use super::table::Table;
 use crate::diagnostic::error::Result;
 use crate::support::text::{counted, excerpt};
-use super::Feed;
-use super::binary::FrameTable;
 
 const SHOWN_TABLES: usize = 3;
 
 /// Writes how each table of an input is understood, with its first `rows`, as far as it is.
 pub fn inspect(reader: &Reader, feed: Feed, rows: usize, text: &mut String) -> Result<()> {
-let input_name = feed.name();
+    let input_name = feed.name();
     let mut tables = 0;
     let visit = &mut |part: &Part, table: &mut dyn Table, _: &mut Source| {
         tables += 1;
@@ -48,11 +47,14 @@ let input_name = feed.name();
         plan.map(drop)
     };
     match feed {
-Feed::File(input) => {
-Opener { options: &reader.options, may_spawn: false, progress: &|_| {}, visit }.open(input)?;
-}
-Feed::Frame(frame) => visit(&Part::default(), &mut FrameTable::new(frame)?, &mut Source::default())?,
-}
+        Feed::File(input) => {
+            Opener { options: &reader.options, may_spawn: false, progress: &|_| {}, visit }
+                .open(input)?;
+        }
+        Feed::Frame(frame) => {
+            visit(&Part::default(), &mut FrameTable::new(frame)?, &mut Source::default())?
+        }
+    }
     let _ = match tables {
         0 => writeln!(text, "{input_name}\n  holds no rows\n"),
         1..=SHOWN_TABLES => Ok(()),

@@ -47,12 +47,12 @@ pub enum Feed<'a> {
 }
 
 impl Feed<'_> {
-pub fn name(&self) -> &str {
-match self {
-Self::File(input) => &input.name,
-Self::Frame(_) => "frame",
-}
-}
+    pub fn name(&self) -> &str {
+        match self {
+            Self::File(input) => &input.name,
+            Self::Frame(_) => "frame",
+        }
+    }
 }
 
 /// Told of each run of bytes that is read. It may stop the reading.

@@ -123,7 +123,7 @@ impl Footprint {
 /// In m, along edges that are straight in longitude and latitude.
 pub fn length_of<'a>(lines: impl IntoIterator<Item = &'a LineString>) -> f64 {
     let length = |piece: Line| geodesic_distance(piece.start, piece.end);
-lines
+    lines
         .into_iter()
         .flat_map(LineString::lines)
         .flat_map(|edge| pieces(edge, 0.05))

@@ -6,13 +6,12 @@ use std::ops::Range;
 use geo::{Coord, Intersects, Line, Rect};
 
 use super::shape::Shape;
-use crate::support::threads;
 use crate::support::earth::{LONGEST_DEGREE, SHORTEST_DEGREE};
+use crate::support::threads;
 
 const MOST_SQUARES_ACROSS: f64 = 900.0;
 /// Regions that overlap much get a coarser grid, which has about this many entries.
 const MOST_ENTRIES: f64 = 2e6;
-
 
 pub trait Area: Sync {
     /// With its buffer in m.

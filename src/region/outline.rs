@@ -12,7 +12,6 @@ use crate::support::earth::{LEAST_RADIUS, geodesic_distance, in_space};
 /// In degrees. Such a chord strays under a metre from its edge.
 pub const STEP: f64 = 0.05;
 
-
 pub struct Outline(RTree<Chord>);
 
 struct Chord {
@@ -69,5 +68,5 @@ impl Outline {
             }
         }
         nearest.is_some_and(|(_, on_outline)| geodesic_distance(place, on_outline) <= distance)
-}
+    }
 }

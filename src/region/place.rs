@@ -9,9 +9,8 @@ use serde_json::Value;
 use super::features::{self, Feature};
 use super::shape::Shape;
 use crate::diagnostic::error::{Error, Result};
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::text::{self, stream};
-use crate::setting::ValueKind;
 
 const LIMIT_MIB: usize = 512;
 
@@ -30,7 +29,7 @@ impl Place {
 }
 
 impl SettingValue for Place {
-const KIND: ValueKind = ValueKind::Place;
+    const KIND: ValueKind = ValueKind::Place;
 
     fn from_text(text: &str) -> Result<Self> {
         let (name, features) = match site(text) {

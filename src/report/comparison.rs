@@ -1,10 +1,10 @@
 //! The recommended estimates beside the published distributions and the protection levels, like with like.
 
 use super::group::GroupReport;
-use crate::output::listing::{Listing, Weight};
 use super::wording;
 use crate::inference::published::{CurrentDistribution, IEC_POSITIVE_FRACTION, PROTECTION_LEVELS};
 use crate::inference::{Estimate, Statistic, StrokeKind};
+use crate::output::listing::{Listing, Weight};
 use crate::support::numerics::normal_score;
 use crate::support::wording::NONE;
 

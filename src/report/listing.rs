@@ -1,19 +1,14 @@
 //! The report's small tables, which the terminal and the web page both show.
 
-use std::fmt;
-
-use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Table, presets};
-
 use super::group::GroupReport;
 use super::result::Report;
 use super::wording;
 use crate::diagnostic::message::Message;
 use crate::inference::{Described, ErrorSource, Estimate, Statistic, Statistics};
+use crate::output::listing::{Listing, Weight};
 use crate::summary::GroupKey;
 use crate::support::text::grouped;
-use crate::support::wording::{NONE, label, number, paragraph, percent};
-use crate::output::listing::Listing;
-use crate::output::listing::Weight;
+use crate::support::wording::{NONE, label, number, percent};
 
 fn cells(shown: &[Statistic], statistics: &Statistics) -> Vec<String> {
     shown.iter().map(|&it| wording::statistic(it, statistics.get(it))).collect()

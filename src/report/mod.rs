@@ -16,12 +16,13 @@ mod wording;
 
 use std::path::Path;
 
-use crate::diagnostic::error::Result;
-use crate::output::{Outcome, commit_all, write_file};
 use group::{GroupReport, column_keys};
 pub use outcome::grid_of;
 pub use propagated::Propagated;
 pub use result::Report;
+
+use crate::diagnostic::error::Result;
+use crate::output::{Outcome, commit_all, write_file};
 
 impl Report {
     /// Writes the table and its provenance as Parquet, CSV, JSON or GeoJSON, by the path's extension.

@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use polars::prelude::{Column, DataFrame};
 use serde_json::{Value, json};
 
-use crate::output::listing::{Listing, Weight};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, Spelling, message};
 use crate::inference::{NoAnswer, Physics, Propagation, Spread};
 use crate::output::Outcome;
+use crate::output::listing::{Listing, Weight};
 use crate::support::wording::{four_digits, number, paragraph, percent};
 
 const COLUMNS: [&str; 4] = ["mean_ka", "sd_ka", "field_mean_v_m", "field_sd_v_m"];

@@ -4,12 +4,16 @@ use serde_json::{Value, json};
 
 use crate::diagnostic::message::Message;
 use crate::diagnostic::warning::Warning;
-use crate::inference::{DetectionCurve, PreparedModel, SpeedChoice};
+use crate::inference::{DetectionCurve, Inference, PreparedModel, SpeedChoice};
 use crate::setting::SettingGroup;
-use crate::inference::Inference;
 use crate::summary::Summary;
 
-pub fn describe(summary: &Summary, inference: &Inference, assumptions: &[Message], warnings: &[Warning]) -> Value {
+pub fn describe(
+    summary: &Summary,
+    inference: &Inference,
+    assumptions: &[Message],
+    warnings: &[Warning],
+) -> Value {
     let settings = inference.settings();
     let (base, by_kind) = inference.choices().split_first().expect("`speed` is always a choice");
     let of_kind = |choice: &SpeedChoice| {

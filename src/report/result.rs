@@ -15,7 +15,6 @@ use crate::diagnostic::warning::Warning;
 use crate::inference::{
     Columns, DEFAULT_DRAWS, Doubt, Findings, Inference, Method, Settings, Subject, check_groups,
 };
-use crate::reading::Filters;
 use crate::summary::{GroupKey, RowCounts, Summarizer, Summary};
 use crate::support::threads::in_pool;
 
@@ -73,7 +72,7 @@ impl Report {
         }
         let assumptions = inference.assumptions(&findings);
         warnings.extend(inference.warnings(&findings, filters, Columns::Report));
-        
+
         let (table, renamed) = table::build(&keys, &groups, settings)?;
         warnings.extend(renamed);
         Ok(Self {

@@ -2,14 +2,13 @@
 
 use std::fmt;
 
-use super::comparison;
 use super::group::{FEATURED_GROUPS, GroupReport};
-use super::listing;
 use super::result::Report;
+use super::{comparison, listing};
 use crate::inference::Method;
+use crate::output::listing::Listing;
 use crate::support::text::{counted, grouped};
 use crate::support::wording::paragraph;
-use crate::output::listing::Listing;
 
 /// Enough for two polarities in every month of two years.
 const LISTED_GROUPS: usize = 48;

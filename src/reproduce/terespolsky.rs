@@ -2,7 +2,8 @@
 
 use super::check::{Check, Reproduction};
 use crate::diagnostic::error::Result;
-use crate::physics::waveform::{Shape, terespolsky::best_rise};
+use crate::physics::waveform::Shape;
+use crate::physics::waveform::terespolsky::best_rise;
 
 /// Tables 4.2, 4.4 and 4.6. A row has `n`, `ω₀` in rad/µs and `τ₂` in µs; the printed errors of the
 /// peak and of the rise time in per cent; and the latter by SciPy.

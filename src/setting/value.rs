@@ -35,7 +35,7 @@ pub enum ValueKind {
 pub trait SettingValue: Sized {
     /// The words that a shell may complete it with.
     const CHOICES: &[&str] = &[];
-const KIND: ValueKind = ValueKind::Text;
+    const KIND: ValueKind = ValueKind::Text;
 
     fn from_text(text: &str) -> Result<Self>;
 
@@ -119,7 +119,8 @@ macro_rules! plain_value {
             const KIND: ValueKind = ValueKind::$kind;
 
             fn from_text(text: &str) -> Result<Self> {
-                text.parse().map_err(|_| Error::usage(format!("expected {}, found {text:?}", $what)))
+                text.parse()
+                    .map_err(|_| Error::usage(format!("expected {}, found {text:?}", $what)))
             }
 
             fn stored(&self) -> Value {
@@ -137,7 +138,7 @@ plain_value!(usize, Whole, "a whole number");
 plain_value!(jiff::civil::Date, Moment, "a date such as 2023-01-01");
 
 impl SettingValue for PathBuf {
-const KIND: ValueKind = ValueKind::Path;
+    const KIND: ValueKind = ValueKind::Path;
 
     fn from_text(text: &str) -> Result<Self> {
         Ok(text.into())
@@ -174,7 +175,7 @@ text_value!(Count, Measure);
 pub struct Percent(pub f64);
 
 impl SettingValue for Percent {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         match text.trim().trim_end_matches('%').trim_end().parse::<f64>() {

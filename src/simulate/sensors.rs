@@ -7,10 +7,9 @@ use rand_distr::StandardNormal;
 
 use crate::diagnostic::error::{Error, Result};
 use crate::inference::{named_file, read_columns};
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::constants::REFERENCE_DISTANCE;
 use crate::support::units::LENGTH;
-use crate::setting::ValueKind;
 
 /// The distance over which the ground weakens a signal by a factor of e, m.
 const ATTENUATION_LENGTH: f64 = 1e6;
@@ -55,7 +54,7 @@ pub fn triggered(sensors: &[Point], stroke: Point, signal: f64, rng: &mut ChaCha
 }
 
 impl SettingValue for Sensors {
-const KIND: ValueKind = ValueKind::Path;
+    const KIND: ValueKind = ValueKind::Path;
 
     fn from_text(text: &str) -> Result<Self> {
         if let Some(radius) = text.strip_prefix("ring:") {

@@ -4,16 +4,15 @@ use serde_json::{Value, json};
 
 use crate::diagnostic::error::{Error, Result};
 use crate::inference::published::{CurrentDistribution, LogNormal, PUBLISHED};
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::units::{CURRENT, LENGTH};
-use crate::setting::ValueKind;
 
 /// The nearest and the farthest, in m.
 #[derive(Debug, Clone, Copy)]
 pub struct Distances(pub [f64; 2]);
 
 impl SettingValue for Distances {
-const KIND: ValueKind = ValueKind::Numbers;
+    const KIND: ValueKind = ValueKind::Numbers;
 
     fn from_text(text: &str) -> Result<Self> {
         let (near, far) = text.split_once(',').unwrap_or((text, text));
@@ -35,7 +34,7 @@ const KIND: ValueKind = ValueKind::Numbers;
 pub struct Degrees<const LIMIT: u8>(pub [f64; 2]);
 
 impl<const LIMIT: u8> SettingValue for Degrees<LIMIT> {
-const KIND: ValueKind = ValueKind::Numbers;
+    const KIND: ValueKind = ValueKind::Numbers;
 
     fn from_text(text: &str) -> Result<Self> {
         let degrees =

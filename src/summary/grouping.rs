@@ -10,9 +10,9 @@ use super::summarizer::Summarizer;
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::Message;
 use crate::reading::{Order, Polarity, Role, Strokes, Wants, needed};
+use crate::support::earth::is_on_earth;
 use crate::support::simd;
 use crate::support::text::time::{self, DAY, HOUR};
-use crate::support::earth::is_on_earth;
 
 /// The code of a stroke that has no value for a key.
 const MISSING: i64 = i64::MIN;

@@ -15,7 +15,7 @@ use crate::diagnostic::warning::Warning;
 use crate::reading::{RowCounts, Source, Unreadable, fingerprint};
 use crate::setting::Stored;
 use crate::support::text::grouped;
-use crate::tally::{Extent, Group, Measure, PlaceSample};
+use crate::tally::{Group, Measure};
 
 /// Rises only when a column or key is removed or changes its meaning.
 const RESULT_FORMAT_VERSION: u32 = 1;

@@ -18,8 +18,7 @@ pub mod unevenness;
 mod warnings;
 
 pub use grouping::time_spans;
-pub use key::{GroupId, GroupKey, KeyValue, key_columns};
-pub use key::{Keys, microdegrees};
+pub use key::{GroupId, GroupKey, KeyValue, Keys, key_columns, microdegrees};
 pub use merged::{FileCounts, Summary, check_group_count};
 pub use quantity::Quantity;
 pub use run::Run;

@@ -4,9 +4,9 @@ use super::quantity::{Kept, Quantity};
 use super::summarizer::{Purpose, Summarizer};
 use crate::diagnostic::error::Result;
 use crate::reading::{Needs, Point, Polarity, Role, Strokes};
+use crate::support::earth::is_on_earth;
 use crate::support::text::time::DAY;
 use crate::tally::{DayCounts, Decoder, Encoder, Extent, PlaceSample, SampledStroke};
-use crate::support::earth::is_on_earth;
 
 impl Quantity for Extent {
     const NAME: &str = "extent";

@@ -313,7 +313,7 @@ impl<'a> Gathering<'a> {
         let Tallies { groups, mut archive } = tallies;
         archive.settle();
         let unevenness = Unevenness::of(&archive.places.partial().strokes());
-Summary { sources, groups, archive, unevenness, ..summary }
+        Summary { sources, groups, archive, unevenness, ..summary }
     }
 }
 

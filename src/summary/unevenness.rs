@@ -3,11 +3,11 @@
 use geo::Coord;
 
 use crate::diagnostic::warning::Warning;
+use crate::support::earth::in_space;
 use crate::support::numerics::interpolate;
 use crate::support::threads;
 use crate::support::wording::kiloamperes;
 use crate::tally::SampledStroke;
-use crate::support::earth::in_space;
 
 /// A floor is this quantile of at least this many strokes.
 pub const FLOOR: f64 = 0.05;

@@ -1,9 +1,8 @@
 //! Quantities as people write them (`19us`, `5km`, `0.5c`), converted to SI once, at the edge.
 
 use crate::diagnostic::error::{Error, Result};
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::constants::{MU_0, SPEED_OF_LIGHT};
-use crate::setting::ValueKind;
 
 /// A unit: `10^exponent × factor` SI units.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -183,12 +182,18 @@ fn parse_altitude(text: &str) -> Result<f64> {
     }
 }
 
-magnitude!(Length, Measure, |text| LENGTH.parse_positive(text), |m| format!("{}km", in_thousands(m)));
+magnitude!(Length, Measure, |text| LENGTH.parse_positive(text), |m| format!(
+    "{}km",
+    in_thousands(m)
+));
 magnitude!(Height, Measure, |text| LENGTH.parse_positive(text), |m| format!("{m}m"));
 magnitude!(Current, Measure, parse_current, |amperes| format!("{}kA", in_thousands(amperes)));
 magnitude!(Threshold, Measure, |text| CURRENT.parse_positive(text), |amperes| amperes / 1e3);
 magnitude!(Speed, Measure, |text| SPEED.parse_positive(text), |speed: f64| speed);
-magnitude!(Duration, Duration, |text| TIME.parse_positive(text), |s| format!("{}us", (s * 1e6) as f32));
+magnitude!(Duration, Duration, |text| TIME.parse_positive(text), |s| format!(
+    "{}us",
+    (s * 1e6) as f32
+));
 magnitude!(Altitude, Measure, parse_altitude, |m| format!("{m}m"));
 magnitude!(Instant, Duration, |text| TIME.parse(text), |seconds| format!("{seconds}s"));
 magnitude!(SignedCurrent, Measure, |text| CURRENT.parse(text), |amperes| format!("{amperes}A"));

@@ -171,8 +171,7 @@ impl Days {
         }
         Some(blocks)
     }
-
-    }
+}
 
 /// A group's strokes by the blocks of one [`Unit`].
 pub struct Blocks {

@@ -11,11 +11,11 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
+use console::Console;
 
 use crate::diagnostic::error::Result;
 use crate::job::{Entry, JOBS, Session};
 use crate::setting::Setting;
-use console::Console;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {

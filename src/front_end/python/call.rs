@@ -47,11 +47,11 @@ impl Call {
 
         let mut session = Session::new(host, given.files_read(&settings));
         match &self.source {
-Source::Names(_) => {}
-Source::Frame(frame) => session.frame = Some(frame),
-Source::Record(text) => session.record = Some(text),
-}
-let outcome = (self.function.job.run)(&given, &mut session)?;
+            Source::Names(_) => {}
+            Source::Frame(frame) => session.frame = Some(frame),
+            Source::Record(text) => session.record = Some(text),
+        }
+        let outcome = (self.function.job.run)(&given, &mut session)?;
         host.check_interrupt()?;
         session.commit()?;
         Ok(Finished::new(outcome, &session.read))
@@ -78,7 +78,7 @@ let outcome = (self.function.job.run)(&given, &mut session)?;
             Source::Names(names) if names.is_empty() => {}
             Source::Names(names) => given.insert(first, names.clone()),
             Source::Record(_) => given.insert(first, vec!["frame".into()]),
-// The frame also stands in for a configuration's inputs.
+            // The frame also stands in for a configuration's inputs.
             Source::Frame(_) => {
                 given.insert(first, Vec::new());
                 first.is_required = false;

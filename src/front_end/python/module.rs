@@ -54,8 +54,8 @@ fn run(
     let source = if source.hasattr("__arrow_c_stream__")? {
         Source::Frame(stream::import(source)?)
     } else if let Ok(text) = source.cast::<PyBytes>() {
-Source::Record(text.as_bytes().to_vec())
-} else {
+        Source::Record(text.as_bytes().to_vec())
+    } else {
         Source::Names(source.extract()?)
     };
     let call = Call { function, source, keywords };

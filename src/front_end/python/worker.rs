@@ -2,7 +2,8 @@
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
@@ -21,7 +22,7 @@ const GRACE: Duration = Duration::from_millis(500);
 #[derive(Default)]
 pub struct PythonHost {
     is_interrupted: AtomicBool,
-        bytes: Arc<Bytes>,
+    bytes: Arc<Bytes>,
     warnings: Mutex<Vec<Warning>>,
 }
 
@@ -39,13 +40,13 @@ impl Host for PythonHost {
 
     fn check_interrupt(&self) -> Result<()> {
         if self.is_interrupted.load(Relaxed) {
-// Only a usage error ends a run that is told to keep going. Python never sees it.
-return Err(Error::usage("interrupted"));
-}
-Ok(())
-}
+            // Only a usage error ends a run that is told to keep going. Python never sees it.
+            return Err(Error::usage("interrupted"));
+        }
+        Ok(())
+    }
 
-fn progress(&self, total: Option<u64>) -> Option<Progress> {
+    fn progress(&self, total: Option<u64>) -> Option<Progress> {
         let reading = Reading(self.bytes.clone());
         self.bytes.read.store(0, Relaxed);
         self.bytes.total.store(total.unwrap_or(0), Relaxed);
@@ -90,7 +91,7 @@ pub fn run<T: Send + 'static>(
             break outcome;
         }
         let done = host.bytes.read.load(Relaxed);
-let total = host.bytes.total.load(Relaxed);
+        let total = host.bytes.total.load(Relaxed);
         let show = || listener.map(|it| it.call_method1("progress", (done, total))).transpose();
         if let Err(interruption) = py.check_signals().and_then(|()| show()) {
             host.is_interrupted.store(true, Relaxed);
@@ -100,11 +101,11 @@ let total = host.bytes.total.load(Relaxed);
     };
     let warnings = std::mem::take(&mut *lock(&host.warnings));
     if let Some(listener) = listener {
-for warning in &warnings {
-listener.call_method1("warn", (warning.code(), in_python(&warning.message())))?;
-}
-}
-settled(py, outcome)
+        for warning in &warnings {
+            listener.call_method1("warn", (warning.code(), in_python(&warning.message())))?;
+        }
+    }
+    settled(py, outcome)
 }
 
 /// The value, or else the failure or the panic as one of fulmen's exceptions.

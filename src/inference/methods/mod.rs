@@ -11,13 +11,14 @@ pub mod truncated;
 use std::fmt;
 use std::str::FromStr;
 
+pub use answer::{Answer, NoAnswer};
+
 use crate::diagnostic::error::{Error, Result};
 use crate::inference::case::Case;
 use crate::inference::distribution::Distribution;
 use crate::inference::intervals::sampling_error::SamplingError;
 use crate::inference::speeds::table::SpeedTable;
 use crate::setting::{SettingValue, one_of};
-pub use answer::{Answer, NoAnswer};
 
 /// Declares [`Method`] together with the list of its variants, so that none can be left out.
 macro_rules! methods {

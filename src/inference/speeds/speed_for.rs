@@ -7,9 +7,8 @@ use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
 use crate::inference::kind::StrokeKind;
 use crate::inference::speeds::distribution::SpeedDistribution;
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::text::counted;
-use crate::setting::ValueKind;
 
 #[derive(Debug, Clone)]
 pub struct SpeedFor {
@@ -18,7 +17,7 @@ pub struct SpeedFor {
 }
 
 impl SettingValue for SpeedFor {
-const KIND: ValueKind = ValueKind::Pair;
+    const KIND: ValueKind = ValueKind::Pair;
 
     fn from_text(text: &str) -> Result<Self> {
         let parts = text

@@ -1,6 +1,5 @@
 use super::*;
-use crate::inference::{Doubt, Method};
-use crate::inference::Subject;
+use crate::inference::{Doubt, Method, Subject};
 
 fn archive(shape: Shape, strokes: usize, sigma: f64, misses: bool) -> Group {
     let mut source = Source::new(12);

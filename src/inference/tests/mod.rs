@@ -11,10 +11,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::{Estimate, Inference, Settings, SpeedDistribution, Statistic, StrokeKind};
+use super::{Estimate, Inference, Settings, SpeedDistribution, Statistic, StrokeKind, Subject};
 use crate::support::constants::SPEED_OF_LIGHT;
 use crate::tally::{Group, Measure};
-use super::Subject;
 
 const MEAN_SPEED: f64 = 1.2e8;
 

@@ -1,9 +1,8 @@
 use rayon::prelude::*;
 
 use super::*;
-use crate::inference::{Doubt, Method};
+use crate::inference::{Doubt, Method, Subject};
 use crate::support::numerics::normal_score;
-use crate::inference::Subject;
 
 const MEDIAN: f64 = 16e3;
 const SIGMA: f64 = 0.8;
@@ -75,8 +74,8 @@ fn every_method_has_limits_by_day_that_are_no_nearer_than_for_independent_stroke
     let group = storm_days(&mut Source::new(1), &[400; 20]);
     let methods =
         Vec::from_iter(Method::ALL.iter().copied().filter(|&it| it != Method::MeasuredSpeed));
-    let [by_day, by_stroke] =
-        [false, true].map(|it| inference(it, &methods).rows(Subject::new(&group, StrokeKind::default())));
+    let [by_day, by_stroke] = [false, true]
+        .map(|it| inference(it, &methods).rows(Subject::new(&group, StrokeKind::default())));
     assert_eq!(by_day.len(), 6);
     for (wide, narrow) in by_day.iter().zip(&by_stroke) {
         assert_eq!((wide.effective_days, &wide.doubts[..]), (Some(20.0), &[][..]));

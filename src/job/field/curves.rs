@@ -13,9 +13,9 @@ use crate::diagnostic::error::Result;
 use crate::diagnostic::message::Spelling;
 use crate::diagnostic::warning::Warning;
 use crate::job::waveform::parts::write_samples;
+use crate::output::listing::{Listing, Weight};
 use crate::output::plot::{Axis, Chart, Mark, PALETTE};
 use crate::output::{CompleteFile, Outcome, Plot};
-use crate::output::listing::{Listing, Weight};
 use crate::support::numerics::highest;
 use crate::support::wording::{four_digits, length, tidy, time};
 

@@ -10,12 +10,10 @@ use super::waveform::parts::WaveFiles;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::output::Outputs;
-use crate::physics::record::CurrentOptions;
+use crate::physics::record::{CurrentOptions, RecordSource};
 use crate::physics::waveform::{FitFunction, Fitter};
-use crate::setting::{SettingValue, one_of, settings};
+use crate::setting::{SettingValue, ValueKind, one_of, settings};
 use crate::support::units::{Instant, SignedCurrent};
-use crate::setting::ValueKind;
-use crate::physics::record::RecordSource;
 
 settings! {
     #[check(|job: &Self| job.fitter(job.record.di_dt)?.check())]
@@ -86,7 +84,7 @@ pub struct PlacedPeak {
 }
 
 impl SettingValue for PlacedPeak {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         let (time, current) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
@@ -155,7 +153,7 @@ Examples:
 
     fn run(&self, session: &mut Session) -> Result<FittedRecord> {
         let source = RecordSource { path: &self.file, text: session.record };
-let (record, is_slope) = self.record.read(source, Message::setting("scale"))?;
+        let (record, is_slope) = self.record.read(source, Message::setting("scale"))?;
         session.warn(record.warnings(&self.file));
         let fit =
             self.fitter(is_slope)?.fit_marked(&record.times, &record.values, &record.over_range);

@@ -5,6 +5,7 @@
 use std::fmt::Write;
 
 use geo::{Coord, LineString, Rect};
+
 use crate::support::earth::MEAN_DEGREE;
 
 /// In degrees of latitude. A smaller map would show no coast to find one's way by.

@@ -1,17 +1,14 @@
 //! A record of a current in A, or of its slope in A/s.
 
-use std::path::Path;
-
+use super::RecordSource;
 use super::heading::{amperes_in, amperes_per_second_in};
 use super::options::RecordOptions;
 use super::read::Record;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
-use crate::setting::{SettingValue, settings};
+use crate::setting::{SettingValue, ValueKind, settings};
 use crate::support::text::squash;
 use crate::support::units::{CURRENT, TIME};
-use crate::setting::ValueKind;
-use super::RecordSource;
 
 const MICROSECOND: f64 = 1e-6;
 
@@ -40,7 +37,7 @@ pub struct Scale {
 }
 
 impl SettingValue for Scale {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         let (current, time) = text.split_once('/').map_or((text, None), |(a, b)| (a, Some(b)));

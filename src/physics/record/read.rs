@@ -9,11 +9,10 @@ use super::layout::Layout;
 use super::options::RecordOptions;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::Message;
-use crate::output::TableFormat;
-use crate::support::text::{Grid, counted, excerpt};
-
 use crate::diagnostic::warning::Warning;
+use crate::output::TableFormat;
 use crate::physics::waveform::clipping::Clipping;
+use crate::support::text::{Grid, counted, excerpt};
 use crate::support::wording::instant;
 
 #[derive(Clone, Copy)]
@@ -43,17 +42,21 @@ pub struct Record {
 
 impl Record {
     /// Among several columns, the one whose unit suits best needs no naming.
-pub fn read(source: RecordSource, options: &RecordOptions, suitability: Suitability) -> Result<Self> {
-let in_file = |error: Error| error.within(source.path.display());
-if matches!(TableFormat::of(source.path), Ok(TableFormat::Parquet | TableFormat::Json)) {
-let facts = "a record is read from delimited text, not from Parquet or JSON";
-return Err(in_file(Error::data("unsupported-format", facts).hint("write it as .csv")));
-}
-let grid = match source.text {
-Some(text) => Grid::of(text.to_vec()),
-None => Grid::read(source.path, options.encoding.as_deref())?,
-};
-let header = Header::of(&grid).map_err(in_file)?;
+    pub fn read(
+        source: RecordSource,
+        options: &RecordOptions,
+        suitability: Suitability,
+    ) -> Result<Self> {
+        let in_file = |error: Error| error.within(source.path.display());
+        if matches!(TableFormat::of(source.path), Ok(TableFormat::Parquet | TableFormat::Json)) {
+            let facts = "a record is read from delimited text, not from Parquet or JSON";
+            return Err(in_file(Error::data("unsupported-format", facts).hint("write it as .csv")));
+        }
+        let grid = match source.text {
+            Some(text) => Grid::of(text.to_vec()),
+            None => Grid::read(source.path, options.encoding.as_deref())?,
+        };
+        let header = Header::of(&grid).map_err(in_file)?;
         let layout = Layout::of(&header, options, suitability).map_err(in_file)?;
         let record = Self::of(&grid, &header, &layout).and_then(|record| record.part(options));
         record.and_then(Self::with_rails).map_err(in_file)

@@ -2,15 +2,14 @@
 
 use std::path::Path;
 
+use super::RecordSource;
 use super::current::CurrentOptions;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::Spelling;
 use crate::diagnostic::warning::Warning;
 use crate::physics::waveform::Shape;
 use crate::physics::waveform::trim::trim;
-use crate::setting::{Given, SettingGroup, SettingValue};
-use crate::setting::ValueKind;
-use super::RecordSource;
+use crate::setting::{Given, SettingGroup, SettingValue, ValueKind};
 
 /// A shape as a setting, with what reading its record gave cause to say.
 #[derive(Debug, Clone)]
@@ -26,7 +25,7 @@ impl From<Shape> for ShapeArgument {
 }
 
 impl SettingValue for ShapeArgument {
-const KIND: ValueKind = ValueKind::Shape;
+    const KIND: ValueKind = ValueKind::Shape;
 
     fn from_text(text: &str) -> Result<Self> {
         resolve_shape(text).map(|(shape, warnings)| Self { shape, warnings })
@@ -64,7 +63,9 @@ fn as_key(name: &str, value: Option<&str>) -> String {
 fn resolve_shape(argument: &str) -> Result<(Shape, Vec<Warning>)> {
     let Some((path, given)) = split(argument) else { return Ok((argument.parse()?, Vec::new())) };
     let (record, is_slope) = CurrentOptions::from_given(&given)
-        .and_then(|options| options.read(RecordSource { path, text: None }, as_key("scale", None).into()))
+        .and_then(|options| {
+            options.read(RecordSource { path, text: None }, as_key("scale", None).into())
+        })
         .map_err(|error| {
             Error::new(
                 error.kind(),

@@ -8,10 +8,9 @@ use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
 use crate::physics::record::Record;
-use crate::setting::{SettingValue, choice, settings};
+use crate::setting::{SettingValue, ValueKind, choice, settings};
 use crate::support::units::{FIELD, TIME};
 use crate::support::wording::{four_digits, length, percent, time};
-use crate::setting::ValueKind;
 
 /// The near field's fraction of the peak current is worth a warning from here on: anywhere in the
 /// record, and at the peak itself, which is the value that gets quoted.
@@ -57,7 +56,7 @@ pub struct FieldValue {
 }
 
 impl SettingValue for FieldValue {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         // A unit alone means one of it.
@@ -75,7 +74,7 @@ const KIND: ValueKind = ValueKind::Measure;
 pub struct Start(Option<f64>);
 
 impl SettingValue for Start {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         (!text.eq_ignore_ascii_case("auto")).then(|| TIME.parse(text)).transpose().map(Self)

@@ -5,7 +5,6 @@ use statrs::function::gamma::{gamma_lr, ln_gamma};
 
 use super::function::{DECAY_CONSTANTS, Function, Jet, Outline, around_step};
 use super::heidler::Heidler;
-
 use super::settings::Arguments;
 use crate::diagnostic::error::Result;
 use crate::support::numerics::minimum;

@@ -133,7 +133,8 @@ fn entries(array: &dyn Array, keys: IntegerType, rows: Rows) -> Option<(&dyn Arr
 }
 
 fn integers(all: &mut Vec<i64>, array: &dyn Array, kind: PhysicalType, rows: Rows) -> Option<()> {
-    use {PhysicalType::Primitive, PrimitiveType::*};
+    use PhysicalType::Primitive;
+    use PrimitiveType::*;
     match kind {
         PhysicalType::Boolean => {
             let bits = typed::<BooleanArray>(array)?;
@@ -155,7 +156,9 @@ fn integers(all: &mut Vec<i64>, array: &dyn Array, kind: PhysicalType, rows: Row
 }
 
 fn numbers(all: &mut Vec<f64>, array: &dyn Array, kind: PhysicalType, rows: Rows) -> Option<()> {
-    use {ArrowDataType::*, PhysicalType::Primitive, PrimitiveType as Stored};
+    use ArrowDataType::*;
+    use PhysicalType::Primitive;
+    use PrimitiveType as Stored;
     let divisor = match array.dtype().to_storage() {
         Decimal(_, scale) | Decimal32(_, scale) | Decimal64(_, scale) => 10f64.powi(*scale as i32),
         _ => 1.0,
@@ -175,7 +178,8 @@ fn numbers(all: &mut Vec<f64>, array: &dyn Array, kind: PhysicalType, rows: Rows
 }
 
 fn texts(store: &mut TextStore, array: &dyn Array, kind: PhysicalType, rows: Rows) -> Option<()> {
-    use {PhysicalType::*, PrimitiveType::*};
+    use PhysicalType::*;
+    use PrimitiveType::*;
     macro_rules! cells {
         ($push:expr, $kind:ty) => {{
             let cells = typed::<$kind>(array)?;

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
+use Handling::{File, Refused, Streamed, Text};
+
 use super::content::{Content, Receiver};
-use super::packages;
-use super::tar;
+use super::{packages, tar};
 use crate::diagnostic::error::Result;
 use crate::reading::binary::ParquetTable;
 use crate::reading::table::json::{self, Json};
 use crate::reading::table::{Decoded, Delimited, Table, gml, kml};
 use crate::support::text::stream::Stream;
-use Handling::{File, Refused, Streamed, Text};
 
 pub struct Format {
     pub name: &'static str,

@@ -1,8 +1,7 @@
 //! Takes an input apart, layer by layer, and shows a visitor each table in it.
 
-use std::io;
 use std::path::Path;
-use std::thread;
+use std::{io, thread};
 
 use tempfile::NamedTempFile;
 

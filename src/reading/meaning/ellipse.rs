@@ -4,8 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use crate::diagnostic::error::{Error, Result};
-use crate::setting::{Percent, SettingValue};
-use crate::setting::ValueKind;
+use crate::setting::{Percent, SettingValue, ValueKind};
 
 /// The Gaussian error of a stroke's position.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -55,7 +54,7 @@ impl EllipseLevel {
 }
 
 impl SettingValue for EllipseLevel {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         let level = Percent::from_text(text)?;

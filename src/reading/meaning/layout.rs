@@ -12,8 +12,9 @@ use super::column::{ColumnSpec, Role, Token};
 use super::ellipse::EllipseLevel;
 use super::name::leaf;
 use crate::diagnostic::error::{Error, Result};
+use crate::support::text::records::cell_text;
 use crate::support::text::time::{self, DateOrder};
-use crate::support::text::{self, records::cell_text, squash};
+use crate::support::text::{self, squash};
 
 /// One `[[layout]]` of `layouts.toml`, or a user's file. `docs/inputs.md` explains each key.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]

@@ -7,12 +7,11 @@ use super::column::{ColumnChoice, ColumnSpec, Role};
 use super::ellipse::EllipseLevel;
 use super::layout::Layout;
 use crate::diagnostic::error::Result;
-use crate::setting::{SettingValue, choice, settings};
+use crate::setting::{SettingValue, ValueKind, choice, settings};
 use crate::support::text::EncodingName;
 use crate::support::text::number::{NumberStyle, is_number};
 use crate::support::text::time::{DateOrder, parse_zone};
 use crate::support::units::Length;
-use crate::setting::ValueKind;
 
 settings! {
     #[heading("Reading")]
@@ -112,7 +111,7 @@ impl ReadOptions {
 }
 
 impl SettingValue for Layout {
-const KIND: ValueKind = ValueKind::Path;
+    const KIND: ValueKind = ValueKind::Path;
 
     fn from_text(path: &str) -> Result<Self> {
         Self::read(path.as_ref())
@@ -127,7 +126,7 @@ const KIND: ValueKind = ValueKind::Path;
 pub struct GivenZone(pub TimeZone);
 
 impl SettingValue for GivenZone {
-const KIND: ValueKind = ValueKind::Zone;
+    const KIND: ValueKind = ValueKind::Zone;
 
     fn from_text(name: &str) -> Result<Self> {
         parse_zone(name).map(Self)

@@ -1,14 +1,15 @@
 //! Reads a block's numbers, and finds the missing and the impossible ones.
 
+use geo::Coord;
+
 use super::numbers::{NumberReader, is_missing};
 use super::plan::Strictness;
 use super::reading::{Reading, left_empty};
-use crate::support::earth::{great_circle_distance, is_on_earth};
 use crate::reading::meaning::Role;
 use crate::reading::table::Slot;
+use crate::support::earth::{great_circle_distance, is_on_earth};
 use crate::support::simd;
 use crate::support::text::number::is_missing_mark;
-use geo::Coord;
 
 /// The fields at 100 km that a summary can hold at any speed, V/m.
 const FIELD_RANGE: std::ops::Range<f64> = 1e-6..1e9;
@@ -76,7 +77,9 @@ impl Reading<'_> {
         let ends = [Role::Latitude, Role::Longitude, Role::SensorLatitude, Role::SensorLongitude];
         if let [Some(a), Some(b), Some(c), Some(d)] = ends.map(|role| self.strokes.get(role)) {
             let distance = |n: usize| match is_on_earth(a[n], b[n]) && is_on_earth(c[n], d[n]) {
-                true => great_circle_distance(Coord { x: b[n], y: a[n] }, Coord { x: d[n], y: c[n] }),
+                true => {
+                    great_circle_distance(Coord { x: b[n], y: a[n] }, Coord { x: d[n], y: c[n] })
+                }
                 false => f64::NAN,
             };
             let distances = (0..a.len()).map(distance).collect();

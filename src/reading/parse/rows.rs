@@ -6,10 +6,10 @@ use super::findings::{CurrentCensus, Findings};
 use super::numbers::is_missing;
 use super::plan::{Plan, Strictness, impossible_coordinates};
 use super::reading::{Reading, left_empty};
-use crate::support::earth::is_on_earth;
 use crate::reading::meaning::{Event, Order, Polarity, Role};
 use crate::reading::strokes::Strokes;
 use crate::reading::table::{Block, NULL_INTEGER, Slot, hash_record};
+use crate::support::earth::is_on_earth;
 use crate::support::simd;
 use crate::support::text::number::is_missing_mark;
 

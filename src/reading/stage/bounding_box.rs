@@ -5,8 +5,8 @@ use std::str::FromStr;
 use serde::{Serialize, Serializer};
 
 use crate::diagnostic::error::{Error, Result};
-use crate::support::earth::is_on_earth;
 use crate::setting::text_value;
+use crate::support::earth::is_on_earth;
 
 text_value!(BoundingBox, Numbers);
 

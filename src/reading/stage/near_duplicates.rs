@@ -14,9 +14,9 @@ use crate::reading::meaning::Role;
 use crate::reading::parse::{Findings, Needs};
 use crate::reading::strokes::Strokes;
 use crate::setting::text_value;
+use crate::support::earth::great_circle_distance;
 use crate::support::text::time::SECOND;
 use crate::support::units::{LENGTH, TIME};
-use crate::support::earth::great_circle_distance;
 
 /// Strokes of one flash can follow each other this closely, in ns. A longer window would drop them.
 const LONGEST_WINDOW: i64 = SECOND / 100;

@@ -7,8 +7,8 @@ use geo::Coord;
 
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::strokes::Strokes;
-use crate::support::text::time::{SECOND, calendar};
 use crate::support::earth::{MEAN_DEGREE, great_circle_distance};
+use crate::support::text::time::{SECOND, calendar};
 
 /// Open flashes are kept in bands of latitude, each wider than a flash's radius and at least this wide.
 const NARROWEST_BAND_DEGREES: f64 = 0.1;

@@ -16,7 +16,6 @@ use crate::support::text::number::is_number;
 use crate::support::text::records::{
     Record, Records, Separator, blank_lines, cell_text, whole_lines, whole_records,
 };
-
 use crate::support::text::{scan, squash};
 
 const FIRST_LOOK_BYTES: usize = 128 << 10;

@@ -7,16 +7,13 @@ mod series;
 use maud::{Markup, Render, html};
 
 use super::comparison::{self, TAIL, statistic_of};
-use super::wording;
-use super::{GroupReport, Report, listing};
+use super::{GroupReport, Report, listing, wording};
 use crate::diagnostic::error::Result;
-use crate::inference::{Estimate, Inference, Method, Statistic};
+use crate::inference::{Estimate, Inference, Method, Statistic, Subject};
+use crate::output::listing::{Listing, Weight};
 use crate::output::page;
 use crate::support::text::{counted, grouped};
 use crate::support::wording::{NONE, kiloamperes, label, number, percent};
-use crate::inference::Subject;
-use crate::output::listing::Listing;
-use crate::output::listing::Weight;
 
 const LISTED_GROUPS: usize = 60;
 
@@ -184,4 +181,3 @@ fn design_parameters(groups: &[GroupReport]) -> Option<Listing> {
     );
     listing.unless_empty()
 }
-

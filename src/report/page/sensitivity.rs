@@ -7,16 +7,14 @@ use crate::diagnostic::error::Result;
 use crate::diagnostic::message::as_flag;
 use crate::inference::{
     Correlation, DEFAULT_DRAWS, Estimate, Inference, Method, Settings, SpeedChoice,
-    SpeedDistribution, Spread, Statistic, StrokeKind,
+    SpeedDistribution, Spread, Statistic, StrokeKind, Subject,
 };
+use crate::output::listing::{Listing, Weight};
 use crate::output::plot::{Axis, Chart, GREY, Mark, PALETTE};
 use crate::physics::stroke::{Model, ModelKind};
 use crate::report::{GroupReport, Report};
 use crate::support::wording::{self, NONE};
 use crate::tally::Group;
-use crate::inference::Subject;
-use crate::output::listing::Listing;
-use crate::output::listing::Weight;
 
 /// The groups that have one speed distribution.
 struct Study<'a> {
@@ -74,7 +72,7 @@ fn charts_and_table(study: &Study) -> Result<Markup> {
             (by_mean.figure()?)
         }
         p { "Each cell is the median and the 95 % point in kA, with one assumption changed." }
-        (table(&study.variants()))
+        (study.variants())
     })
 }
 

@@ -12,7 +12,6 @@ use std::sync::LazyLock;
 
 use geo::Coord;
 use geographiclib_rs::{Geodesic, InverseGeodesic};
-
 pub use system::{CoordinateSystem, check_nesting};
 
 /// Of WGS 84, in m.

@@ -13,10 +13,9 @@ use serde_json::Value;
 use super::datum::{self, Shift};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::warning::Warning;
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
 use crate::support::text::excerpt;
 use crate::support::text::stream::check_depth;
-use crate::setting::ValueKind;
 
 const DEGREE: f64 = PI / 180.0;
 const GRAD: f64 = PI / 200.0;
@@ -81,7 +80,9 @@ impl CoordinateSystem {
         let facts = match self.shift {
             Shift::Needless | Shift::Precise => return None,
             Shift::Rough => "is shifted to WGS 84 only roughly, so positions may be over 5 m off",
-            Shift::Unknown => "has no known shift to WGS 84, so positions may be hundreds of metres off",
+            Shift::Unknown => {
+                "has no known shift to WGS 84, so positions may be hundreds of metres off"
+            }
         };
         let warning = Warning::new("imprecise-datum", format!("the datum of {self} {facts}"));
         Some(warning.remedy("if that matters, convert the file to WGS 84 in a GIS"))
@@ -215,7 +216,7 @@ impl FromStr for CoordinateSystem {
 }
 
 impl SettingValue for CoordinateSystem {
-const KIND: ValueKind = ValueKind::Measure;
+    const KIND: ValueKind = ValueKind::Measure;
 
     fn from_text(text: &str) -> Result<Self> {
         text.parse().map_err(|error: Error| Error::usage(error.message()))

@@ -13,5 +13,4 @@ mod words;
 pub use compression::decompress;
 pub use encoding::{EncodingName, decode, read_settings};
 pub use grid::{Grid, GridRow};
-
 pub use words::{counted, excerpt, grouped, plain, some_of, squash};

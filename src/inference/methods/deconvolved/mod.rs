@@ -13,9 +13,11 @@ mod histogram;
 mod shrink;
 mod spline;
 
+use fitted::Fitted;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Poisson;
+pub use shrink::shrinkage;
 
 use crate::inference::case::Case;
 use crate::inference::distribution::Distribution;
@@ -26,8 +28,6 @@ use crate::inference::speeds::physics::Correlation;
 use crate::inference::speeds::table::SpeedTable;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::Sample;
-use fitted::Fitted;
-pub use shrink::shrinkage;
 
 pub const LEAST_STROKES: u64 = 30;
 /// The spline's part in the result rises from none to all between these effective counts.

@@ -11,11 +11,12 @@ mod spelling;
 mod times;
 mod zones;
 
+use draft::Planner;
+
 use super::plan::{Needs, Plan};
 use crate::diagnostic::error::Result;
 use crate::reading::meaning::{ReadOptions, Roles};
 use crate::reading::table::{Request, Table};
-use draft::Planner;
 
 impl Plan {
     pub fn new(

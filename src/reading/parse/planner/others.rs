@@ -4,15 +4,17 @@ use super::draft::Planner;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
-use crate::support::earth::is_on_earth;
 use crate::reading::meaning::Role;
 use crate::reading::parse::plan::{Strictness, impossible_coordinates};
+use crate::support::earth::is_on_earth;
 use crate::support::text::counted;
 
 impl Planner<'_> {
     pub fn other_numbers(&mut self) -> Result<()> {
-        use Role::{ChiSquare, Current, Distance, Latitude, Longitude, Sensors};
-        use Role::{EllipseAngle, SemiMajor, SemiMinor};
+        use Role::{
+            ChiSquare, Current, Distance, EllipseAngle, Latitude, Longitude, SemiMajor, SemiMinor,
+            Sensors,
+        };
         let wants_places = self.needs.wants_everything || self.needs.roles.contains_key(&Latitude);
         let spare = wants_places.then(|| self.spare_places()).flatten();
         if let Some((facts, flags)) = spare.clone().filter(|_| self.needs.wants_everything) {
