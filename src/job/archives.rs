@@ -55,7 +55,12 @@ impl Archives {
         let (progress, frame) = (Some(&watch as _), session.frame);
         let summary = pass(Run { progress, rejects: rejects.as_mut(), writer: None, frame })?;
         let unreadable = summary.unreadable.to_vec();
-        session.account = Some(Account { files: summary.files, rows: summary.rows(), unreadable });
+        session.account = Some(Account {
+            files: summary.files,
+            rows: summary.rows(),
+            unreadable,
+            overlapping: summary.overlapping.clone(),
+        });
         session.stage(rejects.map(RejectsFile::complete).transpose()?);
         match summary.check_rejects(reader.max_rejected.unwrap_or_default()) {
             // The list is what shows why the run failed.

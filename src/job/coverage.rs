@@ -75,7 +75,7 @@ Examples:
             None => {
                 let quiet = Archives { rejects: None, ..self.archives.clone() };
                 let summary = self.summarize(&quiet, Vec::new(), &inputs, session)?;
-                suitable_side(&summary.archive.places.partial().strokes(), summary.rows().used)
+                suitable_side(&summary.sample_of_used(), summary.rows().used)
             }
         };
         let keys = vec![GroupKey::cell(side)?, GroupKey::Polarity];

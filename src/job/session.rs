@@ -123,6 +123,8 @@ pub struct Account {
     pub files: FileCounts,
     pub rows: RowCounts,
     pub unreadable: Vec<Unreadable>,
+    /// The sets of inputs that overlap in time, and whose flashes were formed apart.
+    pub overlapping: Vec<Vec<String>>,
 }
 
 pub struct Session<'a> {

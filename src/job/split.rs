@@ -10,7 +10,7 @@ use super::session::{Session, Splittable};
 use crate::diagnostic::error::{Error, Result};
 use crate::output::resolve;
 use crate::setting::{Arity, Given, Setting, SettingGroup, settings};
-use crate::summary::Summarizer;
+use crate::summary::{Purpose, Summarizer};
 
 settings! {
     pub struct Split {
@@ -38,6 +38,11 @@ pub fn plan<J: Splittable>(
     });
     let (of_summaries, mut given) = (Summarizer::settings(), given.clone());
     let (mut each, mut merge, mut stats) = (Vec::new(), Vec::new(), Vec::new());
+    // Every step must have the same dates, also after midnight.
+    for (name, date) in summarizer.reader.filters.period.to_stored() {
+        given.remove(&name);
+        given.insert_value(settings, &name, &date)?;
+    }
     for setting in settings {
         let name = setting.name.as_str();
         if setting.is_positional || ["plan", "config"].contains(&name) || !given.has(setting) {
@@ -60,6 +65,7 @@ pub fn plan<J: Splittable>(
             "--by={}",
             if keys.is_empty() { "none".to_owned() } else { keys.join(",") }
         ));
+        step.extend((summarizer.purpose == Purpose::Statistics).then(|| "--for=stats".to_owned()));
         step.extend(summarizer.intervals.then(|| "--intervals".to_owned()));
         step.extend(["--max-rejected=100%", "--threads=1", "--quiet"].map(str::to_owned));
     }

@@ -10,8 +10,9 @@ use super::rows::{Origin, Rows};
 use super::session::{Job, Session, run_silently};
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::RejectLimit;
-use crate::setting::settings;
-use crate::summary::{RowCounts, Run, Summarizer, SummaryWriter};
+use crate::setting::{choice, settings};
+use crate::summary::{Purpose, RowCounts, Run, Summarizer, SummaryWriter};
+use crate::support::units::Length;
 
 settings! {
     pub struct Summarize {
@@ -21,7 +22,34 @@ settings! {
         #[setting(output("FILE"), short('o'), required)]
         output: Option<PathBuf>,
 
+        /// What it is to serve [default: `fulmen stats` and `fulmen audit`]
+        ///
+        /// With density it also has the flashes, their strike points and their days. With stats it
+        /// has only what `fulmen stats` would keep under the same flags, which is faster and smaller.
+        #[setting(value("COMMAND"))]
+        r#for: Option<Use>,
+        /// For a density: a stroke opens a strike point if it is further than this from each earlier one
+        #[setting(value("LENGTH"), default_to("500m"), needs("for"))]
+        strike_point_distance: Length,
         summarizer: Summarizer,
+    }
+}
+
+choice! {
+    pub enum Use {
+        Stats = "stats",
+        Density = "density",
+    }
+}
+
+impl Summarize {
+    fn summarizer(&self) -> Result<Summarizer> {
+        let for_anything = Summarizer { purpose: Purpose::Storing, ..self.summarizer.clone() };
+        match self.r#for {
+            None => Ok(for_anything),
+            Some(Use::Stats) => Ok(self.summarizer.clone()),
+            Some(Use::Density) => for_anything.for_density(self.strike_point_distance.0),
+        }
     }
 }
 
@@ -38,7 +66,7 @@ Examples:
     type Outcome = Rows;
 
     fn run(&self, session: &mut Session) -> Result<Rows> {
-        let Self { archives, summarizer, .. } = self;
+        let (archives, summarizer) = (&self.archives, &self.summarizer()?);
         // Python need name no file. The summary then lasts as long as the result.
         let mut folder = None;
         let output = &match &self.output {
@@ -81,7 +109,7 @@ impl Summarizer {
         output: impl AsRef<Path>,
     ) -> Result<RowCounts> {
         let (archives, output) = (Archives::of(paths), Some(output.as_ref().to_owned()));
-        let job = Summarize { archives, output, summarizer: self.clone() };
+        let job = Summarize { archives, output, summarizer: self.clone(), ..Summarize::default() };
         let (_, summary) = run_silently(&job)?.with_summary();
         Ok(summary.rows())
     }

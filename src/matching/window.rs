@@ -7,25 +7,9 @@ use crate::setting::SettingValue;
 use crate::support::text::time::{DAY, HOUR, MINUTE, SECOND};
 use crate::support::wording::four_digits;
 
-pub const MILLISECOND: i64 = SECOND / 1_000;
 
 /// No fire smoulders for longer, and ten times as much still fits a count of nanoseconds.
 const LONGEST: i64 = 366 * DAY;
-
-struct TimeUnit {
-    symbol: &'static str,
-    nanoseconds: i64,
-}
-
-const UNITS: [TimeUnit; 7] = [
-    TimeUnit { symbol: "d", nanoseconds: DAY },
-    TimeUnit { symbol: "h", nanoseconds: HOUR },
-    TimeUnit { symbol: "min", nanoseconds: MINUTE },
-    TimeUnit { symbol: "s", nanoseconds: SECOND },
-    TimeUnit { symbol: "ms", nanoseconds: MILLISECOND },
-    TimeUnit { symbol: "us", nanoseconds: 1_000 },
-    TimeUnit { symbol: "ns", nanoseconds: 1 },
-];
 
 /// A range of times in ns, with both of its ends.
 ///
@@ -83,19 +67,6 @@ pub fn in_seconds(nanoseconds: i64) -> f64 {
     nanoseconds as f64 / SECOND as f64
 }
 
-/// A length of time in a sentence, without its sign.
-pub fn duration_text(nanoseconds: i64) -> String {
-    let length = nanoseconds.abs();
-    // 90 min read better than 1.5 h, but 1 h better than 60 min.
-    let suits = |unit: &&TimeUnit| length == unit.nanoseconds || length >= 2 * unit.nanoseconds;
-    match UNITS.iter().find(suits) {
-        Some(unit) => {
-            format!("{} {}", four_digits(length as f64 / unit.nanoseconds as f64), unit.symbol)
-        }
-        None => "0 s".to_owned(),
-    }
-}
-
 /// The largest of a day, an hour, a minute, a second and its decimals that divides all the times.
 pub fn resolution(times: impl Iterator<Item = i64>) -> i64 {
     times.fold(DAY, refine_resolution)
@@ -115,33 +86,19 @@ pub fn refine_resolution(so_far: i64, time: i64) -> i64 {
     step
 }
 
-fn parse_lag(text: &str) -> Option<i64> {
-    let text = text.trim().replace('\u{2212}', "-").replace(['\u{b5}', '\u{3bc}'], "u");
-    let (number, end) = fast_float2::parse_partial::<f64, _>(&text).ok()?;
-    let symbol = text[end..].trim();
-    if number == 0.0 && symbol.is_empty() {
-        return Some(0);
-    }
-    let unit = UNITS.iter().find(|unit| unit.symbol.eq_ignore_ascii_case(symbol))?;
-    let lag = (number * unit.nanoseconds as f64).round();
-    (lag.abs() <= LONGEST as f64).then_some(lag as i64)
-}
-
-/// Exactly, in the largest unit that divides it.
-fn lag_text(lag: i64) -> String {
-    match UNITS.iter().find(|unit| lag != 0 && lag % unit.nanoseconds == 0) {
-        Some(unit) => format!("{}{}", lag / unit.nanoseconds, unit.symbol),
-        None => "0s".to_owned(),
-    }
+fn lag(text: &str) -> Option<i64> {
+parse_nanoseconds(text).filter(|lag| lag.abs() <= LONGEST)
 }
 
 impl SettingValue for Window {
+const KIND: ValueKind = ValueKind::Duration;
+
     fn from_text(text: &str) -> Result<Self> {
         let window = match text.split_once("..") {
             Some((start, end)) => {
-                parse_lag(start).zip(parse_lag(end)).map(|(start, end)| Self { start, end })
+                lag(start).zip(lag(end)).map(|(start, end)| Self { start, end })
             }
-            None => parse_lag(text).map(Self::either_side),
+            None => lag(text).map(Self::either_side),
         };
         match window {
             Some(window) if window.start < window.end => Ok(window),
@@ -160,9 +117,9 @@ impl SettingValue for Window {
 impl fmt::Display for Window {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.start == -self.end {
-            f.write_str(&lag_text(self.end))
+            f.write_str(&exact_text(self.end))
         } else {
-            write!(f, "{}..{}", lag_text(self.start), lag_text(self.end))
+            write!(f, "{}..{}", exact_text(self.start), exact_text(self.end))
         }
     }
 }

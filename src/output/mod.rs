@@ -5,6 +5,7 @@ mod features;
 mod files;
 mod format;
 mod geotiff;
+mod input_list;
 pub mod listing;
 mod outcome;
 pub mod page;
@@ -23,6 +24,7 @@ pub use atomic::{
 pub use features::feature_collection;
 pub use files::{Outputs, ResultFiles, write_by_name};
 pub use format::{TableFormat, has_extension};
+pub use input_list::InputList;
 pub use outcome::{AnyOutcome, Grid, Outcome, Places, Plot, Typeset, lacks};
 pub use parquet::METADATA_KEY;
 pub use result::write_result;

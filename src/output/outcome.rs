@@ -7,6 +7,7 @@ use geo::Geometry;
 use polars::prelude::DataFrame;
 use serde_json::{Value, json};
 
+use super::InputList;
 use super::atomic::CompleteFile;
 use super::parquet::METADATA_KEY;
 use super::plot::{self, Chart};
@@ -32,6 +33,11 @@ pub trait Outcome: Send {
 
     fn assumptions(&self) -> &[Message] {
         &[]
+    }
+
+    /// The inputs, if they are too many for the provenance.
+    fn input_list(&self) -> Option<&InputList> {
+        None
     }
 
     /// The result in one line.
@@ -97,7 +103,9 @@ pub trait Outcome: Send {
 
     /// Writes the table in the format that the name asks for.
     fn write_rows(&self, path: &Path) -> Result<Vec<CompleteFile>> {
-        write_rows(self, path)
+        let mut files = write_rows(self, path)?;
+        files.extend(self.input_list().map(|list| list.write_beside(path)).transpose()?);
+        Ok(files)
     }
 
     fn write_other_table(&self, name: &str, path: &Path) -> Result<Vec<CompleteFile>> {

@@ -55,7 +55,8 @@ pub fn exposures(
 
     let mut rows = BTreeMap::new();
     for (site_values, site) in &sites {
-        for (span, nanoseconds) in &spans {
+        for (span, steps) in &spans {
+            let nanoseconds: f64 = steps.iter().map(|step| (step.end - step.start) as f64).sum();
             let span: Values = places
                 .iter()
                 .zip(span)

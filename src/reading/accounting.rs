@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::warning::Warning;
+use crate::reading::parse::Findings;
 use crate::setting::text_value;
 use crate::support::text::{counted, excerpt, grouped};
 
@@ -125,6 +126,40 @@ pub struct Source {
     pub warnings: Warnings,
     pub positives: Positives,
     pub first_rejects: Vec<Reject>,
+    /// The times of its ground strokes, if they were put into order to form flashes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub span: Option<TimeSpan>,
+    /// So many of the next sources were read together with it, and their tallies are in its own.
+    #[serde(default)]
+    pub companions: usize,
+}
+
+impl Source {
+    pub(super) fn add(&mut self, findings: Findings) {
+        self.rows.add(&findings.rows);
+        self.positives.add(findings.positives);
+        self.warnings.append(findings.warnings);
+        self.span = TimeSpan::hull(self.span, findings.span);
+    }
+}
+
+/// The first and the last of some times, in ns.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct TimeSpan {
+    pub first: i64,
+    pub last: i64,
+}
+
+impl TimeSpan {
+    pub fn of(times: &[i64]) -> Option<Self> {
+        let (first, last) = crate::support::simd::extremes(times)?;
+        Some(Self { first, last })
+    }
+
+    pub fn hull(one: Option<Self>, other: Option<Self>) -> Option<Self> {
+        let (Some(one), Some(other)) = (one, other) else { return one.or(other) };
+        Some(Self { first: one.first.min(other.first), last: one.last.max(other.last) })
+    }
 }
 
 /// Each warning, with the number of rows that it concerns, or 0.

@@ -8,12 +8,13 @@ use std::sync::Mutex;
 
 use super::accounting::{Reject, SHOWN_REJECTS};
 use super::parse::{Findings, Plan};
-use super::pipeline::{self, lock};
+use super::pipeline::{self};
 use super::sampling::Sampling;
 use super::stage::{Chain, Recipe, Wants};
 use super::strokes::Strokes;
 use super::table::{Scratch, Table};
 use crate::diagnostic::error::Result;
+use crate::support::threads::lock;
 
 /// A point on the strokes' way, at which a sink may look at them.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -167,7 +168,7 @@ impl Flow<'_> {
     }
 }
 
-fn deliver(
+pub fn deliver(
     strokes: Strokes,
     selection: &mut Chain,
     findings: &mut Findings,

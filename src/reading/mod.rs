@@ -9,6 +9,7 @@ mod binary;
 mod clean;
 mod container;
 mod flow;
+mod in_order;
 mod inputs;
 mod inspection;
 mod meaning;
@@ -21,7 +22,7 @@ mod stage;
 mod strokes;
 mod table;
 
-pub use accounting::{Positives, RejectLimit, RowCounts, Source, Unreadable, by_reason};
+pub use accounting::{Positives, RejectLimit, RowCounts, Source, TimeSpan, Unreadable, by_reason};
 #[cfg(feature = "python")]
 pub use binary::unsupported;
 pub use binary::{Frame, ParquetTable, guarded, is_guarded};
@@ -32,7 +33,9 @@ pub use inputs::{Input, Inputs, Stamp};
 pub use inspection::inspect;
 pub use meaning::{ColumnChoice, ErrorEllipse, GivenZone, Order, Polarity, ReadOptions, Role};
 pub use parse::Needs;
-pub use reader::{Feed, Reader, Task, Watch, readable_again};
+pub use reader::{Feed, Read, Reader, Task, Watch, readable_again};
 pub use rejects::{RejectSpool, RejectsFile};
-pub use stage::{Filters, SeenRecords, Wants};
+pub use stage::{
+    Closeness, Filters, Moment, Period, Preselection, SeenRecords, Sieve, Span, Wants,
+};
 pub use strokes::{Strokes, needed};

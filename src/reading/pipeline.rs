@@ -3,11 +3,12 @@
 //! The workers are plain threads, because they wait for files and for each other.
 
 use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::diagnostic::error::{Error, Result};
+use crate::support::threads::lock;
 
 /// How many pieces each worker may get ahead of the slowest, which bounds the waiting results.
 const LEAD: usize = 8;
@@ -102,10 +103,6 @@ fn wait_for_turn<T>(turn: &Mutex<T>) -> MutexGuard<'_, T> {
         }
     }
     lock(turn)
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Keeps the other workers from waiting for ever on one that has panicked.

@@ -1,6 +1,7 @@
 //! Reads one input into a sink, and gives the account of its rows.
 
 use std::borrow::Cow;
+use std::sync::Mutex;
 
 use tempfile::NamedTempFile;
 
@@ -13,10 +14,11 @@ use super::meaning::{ReadOptions, Roles};
 use super::parse::{Needs, Normalisation, Plan};
 use super::rejects::RejectSpool;
 use super::sampling::Sampling;
-use super::stage::{Filters, Recipe, SeenRecords, Wants, is_out_of_order};
+use super::stage::{DiskSort, Filters, Recipe, SeenRecords, TableTraits, Wants, is_out_of_order};
 use super::table::Table;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
+use crate::reading::parse::Findings;
 use crate::setting::settings;
 
 const MAX_THREADS: usize = 1_024;
@@ -62,8 +64,22 @@ pub type Watch<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
 pub struct Task<'a> {
     pub threads: usize,
     pub progress: Watch<'a>,
-    pub rejects: Option<&'a mut RejectSpool>,
+    pub lists_rejects: bool,
     pub seen: &'a mut SeenRecords,
+}
+
+/// The account of one input.
+pub struct Read {
+    pub source: Source,
+    pub rejects: Option<RejectSpool>,
+}
+
+/// Where the strokes of one input wait to be put into time order.
+pub(super) struct Sorting<'a> {
+    pub sort: &'a Mutex<DiskSort>,
+    pub origin: usize,
+    /// Of the input's tables, once they are read.
+    pub traits: TableTraits,
 }
 
 impl Reader {
@@ -81,36 +97,59 @@ impl Reader {
         self.threads.unwrap_or_else(crate::support::threads::available)
     }
 
-    /// Flashes are formed as a stream. Input that proves far from time order is read again, whole.
-    pub fn read<S: Sink>(&self, feed: Feed, sink: &mut S, mut task: Task) -> Result<Source> {
-        let Some(mut trial) = sink.fork().filter(|_| sink.wants().forms_flashes()) else {
-            return self.read_once(feed, sink, &mut task, true);
+    /// Whether a sink's strokes must be put into time order, and so overlapping files read as one.
+    pub fn needs_time_order(&self, sink: &impl Sink) -> bool {
+        sink.wants().forms_flashes() || self.filters.needs_time_order()
+    }
+
+    /// Flashes are formed as a stream. Input that proves far from time order is read again, and
+    /// sorted on disk.
+    pub fn read<S: Sink>(&self, feed: Feed, sink: &mut S, task: &mut Task) -> Result<Read> {
+        if !self.needs_time_order(sink) {
+            return self.read_once(feed, sink, task, None);
+        }
+        let Some(mut trial) = sink.fork() else {
+            return Ok(self.read_in_order(&[feed], sink, task)?.remove(0));
         };
         let (input, _copy) = match feed {
             Feed::File(input) => readable_again(input).map(|(input, copy)| (Some(input), copy))?,
             Feed::Frame(_) => (None, None),
         };
         let feed = input.as_deref().map_or(feed, Feed::File);
-        match self.read_once(feed, &mut trial, &mut task, false) {
+        match self.read_once(feed, &mut trial, task, None) {
             Err(error) if is_out_of_order(&error) => {
                 drop(trial);
-                task.rejects.iter_mut().for_each(|spool| **spool = RejectSpool::default());
-                self.read_once(feed, sink, &mut task, true)
+                Ok(self.read_in_order(&[feed], sink, task)?.remove(0))
             }
-            source => source.and_then(|source| sink.join(trial).map(|()| source)),
+            read => read.and_then(|read| sink.join(trial).map(|()| read)),
         }
     }
 
-    fn read_once(
+    pub(super) fn read_once(
         &self,
         feed: Feed,
         sink: &mut impl Sink,
         task: &mut Task,
-        holds_all: bool,
-    ) -> Result<Source> {
+        mut sorting: Option<&mut Sorting>,
+    ) -> Result<Read> {
         let (may_spawn, watch) = (task.threads > 1, task.progress);
+        let mut rejects = task.lists_rejects.then(RejectSpool::default);
         let visit = &mut |part: &Part, table: &mut dyn Table, source: &mut Source| {
-            self.read_table(table, part, sink, (task, holds_all), source)
+            let reject = &mut |reject: Reject| {
+                let reject = Reject { line: reject.line + 1, part: part.name.clone(), ..reject };
+                if let Some(spool) = &mut rejects {
+                    spool.push(&reject)?;
+                }
+                if source.first_rejects.len() < SHOWN_REJECTS {
+                    source.first_rejects.push(reject);
+                }
+                Ok(())
+            };
+            let (findings, layout) =
+                self.read_table(table, sink, task, sorting.as_deref_mut(), reject)?;
+            source.add(findings);
+            source.layouts.extend(layout.filter(|layout| !source.layouts.contains(layout)));
+            Ok(())
         };
         let source = match feed {
             Feed::File(input) => {
@@ -124,14 +163,15 @@ impl Reader {
             }),
         };
         task.seen.close_file(source.is_ok());
-        source
+        Ok(Read { source: source?, rejects })
     }
 
     /// The plan that gives the filters their columns.
     pub(super) fn plan(&self, table: &mut dyn Table, roles: &Roles, needs: &Needs) -> Result<Plan> {
         let (wants, seen) =
             (Wants { needs: needs.clone(), ..Wants::default() }, SeenRecords::default());
-        let recipe = Recipe::new(&self.filters, &wants, (roles, table.head()), &seen, true)?;
+        let traits = TableTraits::new(&wants, roles, table.head());
+        let recipe = Recipe::new(&self.filters, &wants, traits, &seen)?;
         Plan::new(table, roles, &self.options, &self.needs(&recipe))
     }
 
@@ -139,17 +179,22 @@ impl Reader {
         Needs { normalisation: self.normalisation.clone(), ..recipe.needs() }
     }
 
+    /// Gives the findings, and the name of the table's layout.
     fn read_table(
         &self,
         table: &mut dyn Table,
-        part: &Part,
         sink: &mut impl Sink,
-        (task, holds_all): (&mut Task, bool),
-        source: &mut Source,
-    ) -> Result<()> {
+        task: &Task,
+        sorting: Option<&mut Sorting>,
+        reject: &mut (dyn FnMut(Reject) -> Result<()> + Send),
+    ) -> Result<(Findings, Option<String>)> {
         let (roles, wants) = (Roles::find(table.head(), &self.options)?, sink.wants());
-        let recipe =
-            Recipe::new(&self.filters, &wants, (&roles, table.head()), task.seen, holds_all)?;
+        let traits = TableTraits::new(&wants, &roles, table.head());
+        let mut recipe = Recipe::new(&self.filters, &wants, traits.clone(), task.seen)?;
+        if let Some(sorting) = sorting {
+            sorting.traits.widen(&traits);
+            recipe = recipe.sorting_in(sorting.sort, sorting.origin);
+        }
         let needs = self.needs(&recipe);
         let plan_for = |needs: &Needs| Plan::new(table, &roles, &self.options, needs);
         let plan = &plan_for(&needs)?;
@@ -169,23 +214,11 @@ impl Reader {
             recipe: &recipe,
             threads: task.threads,
             progress: task.progress,
-            lists_rejects: task.rejects.is_some(),
+            lists_rejects: task.lists_rejects,
         };
-        let mut findings = flow.run(sink, &mut |reject| {
-            let reject = Reject { line: reject.line + 1, part: part.name.clone(), ..reject };
-            task.rejects.as_mut().map_or(Ok(()), |spool| spool.push(&reject))?;
-            let shown = &mut source.first_rejects;
-            shown.extend((shown.len() < SHOWN_REJECTS).then_some(reject));
-            Ok(())
-        })?;
+        let mut findings = flow.run(sink, reject)?;
         plan.conclude(&mut findings)?;
-
-        source.rows.add(&findings.rows);
-        source.positives.add(findings.positives);
-        source.warnings.append(findings.warnings);
-        let layout = plan.layout.clone().filter(|layout| !source.layouts.contains(layout));
-        source.layouts.extend(layout);
-        Ok(())
+        Ok((findings, plan.layout.clone()))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Named shapes with their buffer, and which of them hold a place.
 
+use std::hash::Hasher;
 use std::sync::OnceLock;
 
 use geo::indexed::IntervalTreeMultiPolygon;
@@ -11,6 +12,7 @@ use super::grid::{Area, Grid, NONE, UNSURE};
 use super::outline::Outline;
 use super::shape::Shape;
 use crate::support::simd;
+use crate::support::text::counted;
 
 /// Going through this many edges is faster than asking an index.
 const FEW_EDGES: usize = 64;
@@ -124,6 +126,22 @@ impl Regions {
                 .map_or(Self::NONE, |first| found.next().map_or(first, |_| Self::SEVERAL));
         }
         holders
+    }
+
+    /// The same for the same names and coordinates, however their file is called or spelled.
+    pub fn fingerprint(&self) -> String {
+        let mut hash = twox_hash::XxHash3_64::new();
+        for Region { name, shape, .. } in &self.all {
+            hash.write(
+                format!("{name:?} {} {}", shape.lines.len(), shape.polygons.len()).as_bytes(),
+            );
+            for end in shape.edges().flat_map(|edge| [edge.start, edge.end]) {
+                hash.write(&end.x.to_le_bytes());
+                hash.write(&end.y.to_le_bytes());
+            }
+        }
+        let count = counted(self.all.len() as u64, "region");
+        format!("{count} with the hash {:016x}", hash.finish())
     }
 
     pub fn named(&self, name: &str) -> Option<&Region> {

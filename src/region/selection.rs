@@ -1,9 +1,11 @@
 //! The settings that choose regions.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::Footprint;
 use super::features::Feature;
 use super::place::Place;
 use super::regions::{Region, Regions};
@@ -12,14 +14,13 @@ use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{message, quoted};
 use crate::diagnostic::warning::Warning;
 use crate::setting::{Derived, settings};
-use crate::support::text::counted;
 use crate::support::units::Length;
 
 const WIDEST_BUFFER: f64 = 3_000e3;
 
 settings! {
     #[heading("Regions")]
-    #[check(|selection: &Self| selection.regions().map(drop))]
+    #[check(Self::check_places)]
     pub struct Selection {
         /// Keep strokes inside the features of this GeoJSON file, or near a site: 45.1N,7.6E
         ///
@@ -35,7 +36,14 @@ settings! {
         #[setting(value("PROPERTY"), needs("within"))]
         region_name: Option<String>,
 
-        built: Derived<Result<(Regions, Vec<Warning>)>>,
+        /// Leave out strokes inside these features, or near a site; a density's area shrinks with it
+#[setting(value("PLACE"), path_if(Place::is_path))]
+outside: Vec<Place>,
+/// Also leave out all within this distance of them: 2km
+#[setting(value("LENGTH"), needs("outside"))]
+outside_buffer: Option<Length>,
+built: Derived<Result<(Regions, Vec<Warning>)>>,
+left_out: Derived<Result<Arc<Regions>>>,
     }
 }
 
@@ -52,21 +60,51 @@ impl Selection {
         }
     }
 
+    fn check_places(&self) -> Result<()> {
+        self.regions()?;
+        self.built_outside().cloned().transpose().map(drop)
+    }
+
+    fn built_outside(&self) -> Option<&Result<Arc<Regions>>> {
+        let build = || {
+            let mut regions = Vec::new();
+            for place in &self.outside {
+                for feature in place.features.iter() {
+                    if self.outside_buffer.is_none() && feature.shape.polygons.is_empty() {
+                        let facts = format!(
+                            "{:?} is a point or a line, which holds no strokes",
+                            place.name
+                        );
+                        return Err(Error::conflict(facts)
+                            .hint("give it a width, such as `outside-buffer=2km`"));
+                    }
+                    let buffer =
+                        self.outside_buffer.map_or(0.0, |length| length.0.min(WIDEST_BUFFER));
+                    regions.push(Region::new(String::new(), feature.shape.clone(), buffer));
+                }
+            }
+            Ok(Arc::new(Regions::new(regions)))
+        };
+        (!self.outside.is_empty()).then(|| self.left_out.get_or_init(build))
+    }
+
+    /// The places of `outside`.
+    pub fn left_out(&self) -> Option<Arc<Regions>> {
+        self.built_outside()?.clone().ok()
+    }
+
+    /// An area without the places of `outside`.
+    pub fn cut_out_of(&self, area: Footprint) -> Footprint {
+        let Some(left_out) = self.left_out() else { return area };
+        area.without(&Footprint::union(left_out.all.iter().map(Region::footprint)))
+    }
+
     pub fn warnings(&self) -> Vec<Warning> {
         self.built().into_iter().flatten().flat_map(|built| built.1.clone()).collect()
     }
 
-    /// The same for the same names and coordinates, however their file is called or spelled.
     pub fn fingerprint(&self) -> Option<String> {
-        let (regions, mut hash) = (self.regions().ok()??, twox_hash::XxHash3_64::new());
-        let mut write = |bytes: &[u8]| std::hash::Hasher::write(&mut hash, bytes);
-        for Region { name, shape, .. } in &regions.all {
-            write(format!("{name:?} {} {}", shape.lines.len(), shape.polygons.len()).as_bytes());
-            let ends = shape.edges().flat_map(|edge| [edge.start, edge.end]);
-            ends.for_each(|end| write(&[end.x.to_le_bytes(), end.y.to_le_bytes()].concat()));
-        }
-        let count = counted(regions.all.len() as u64, "region");
-        Some(format!("{count} with the hash {:016x}", std::hash::Hasher::finish(&hash)))
+        Some(self.regions().ok()??.fingerprint())
     }
 
     fn built(&self) -> Option<&Result<(Regions, Vec<Warning>)>> {

@@ -38,6 +38,10 @@ impl Given {
         Ok(())
     }
 
+    pub fn remove(&mut self, name: &str) {
+        self.0.remove(name);
+    }
+
     pub fn get(&self, setting: &Setting) -> Option<&[OsString]> {
         self.0.get(&setting.name).map(Vec::as_slice)
     }

@@ -1,7 +1,8 @@
 //! Sorts strokes into their groups' tallies.
 
+use super::Purpose;
 use super::grouping::Grouping;
-use super::merged::{Tallies, check_group_count};
+use super::merged::Tallies;
 use super::summarizer::Summarizer;
 use crate::diagnostic::error::Result;
 use crate::reading::{Point, Role, Sink, Strokes, Wants};
@@ -30,19 +31,9 @@ impl<'a> Accumulator<'a> {
         Self { summarizer, grouping: Grouping::new(summarizer), groups, shelves, tallies }
     }
 
-    pub fn finish(self, threads: usize) -> Result<Tallies> {
+    pub fn finish(self) -> Result<Tallies> {
         let mut tallies = self.unsettled()?;
-        tallies.archive.settle();
-        let mut groups: Vec<&mut Group> = tallies.groups.values_mut().collect();
-        let share = groups.len().div_ceil(threads).max(256);
-        std::thread::scope(|scope| {
-            let mut shares = groups.chunks_mut(share);
-            let settle =
-                |groups: &mut [&mut Group]| groups.iter_mut().for_each(|group| group.settle());
-            let own = shares.next();
-            shares.for_each(|groups| drop(scope.spawn(move || settle(groups))));
-            own.map(settle);
-        });
+        tallies.settle();
         Ok(tallies)
     }
 
@@ -50,11 +41,12 @@ impl<'a> Accumulator<'a> {
         self.shelves.iter_mut().for_each(|shelf| shelf.clear_into(&mut self.groups));
         let groups = self.grouping.ids()?.into_iter().zip(self.groups).collect();
         let mut all = Tallies { groups, ..Tallies::new(self.summarizer) };
-        all.merge(self.tallies).map(|()| all)
+        all.merge(self.tallies);
+        Ok(all)
     }
 
     fn open_groups(&mut self) -> Result<()> {
-        check_group_count(self.grouping.len())?;
+        self.summarizer.check_group_count(self.grouping.len())?;
         for number in self.groups.len()..self.grouping.len() {
             let mut group = Group::default();
             group.tally_mut(Measure::Current).set_patience(match number {
@@ -184,7 +176,11 @@ fn measures(strokes: &Strokes, place: usize) -> impl Iterator<Item = (Measure, f
 
 impl Sink for Accumulator<'_> {
     fn wants(&self) -> Wants {
-        let mut wants = Wants { sample: true, ..self.grouping.wants() };
+        // The survey shows all that the sample of places would, but a stored summary must also serve
+        // the runs that have no survey.
+        let sample = !self.summarizer.surveys() || self.summarizer.purpose == Purpose::Storing;
+        let mut wants = Wants { sample, ..self.grouping.wants() };
+        wants.needs.currents_optional = self.summarizer.counts_strokes();
         wants.needs.wants_days = self.summarizer.intervals;
         self.tallies.archive.declare(&mut wants.needs);
         wants
@@ -195,7 +191,8 @@ impl Sink for Accumulator<'_> {
     }
 
     fn join(&mut self, fork: Self) -> Result<()> {
-        self.tallies.merge(fork.unsettled()?)
+        self.tallies.merge(fork.unsettled()?);
+        Ok(())
     }
 
     fn watch(&mut self, point: Point, strokes: &Strokes) -> Result<()> {

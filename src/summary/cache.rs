@@ -1,51 +1,64 @@
 //! Keeps each file's part of a summary, so that the next run need not read the file.
 //!
-//! An entry is a line with a checksum, one of JSON, and the sample of places. It is used only by the build that wrote it,
-//! with the same settings, for a file that has not changed. Anything else is a miss.
+//! An entry is used only by the build that wrote it, with the same settings, for files that have
+//! not changed. Anything else is a miss. It is compressed, and that format has a checksum.
 
 use std::fs;
+use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
-use super::entry::{Entry, checksum, entries, quantity_entries};
-use super::merged::{Part, Tallies};
-use super::quantity::Kept;
-use super::summarizer::Summarizer;
+use super::KeyValue;
+use super::entry::checksum;
+use super::merged::Tallies;
+use super::part::Part;
+use super::quantity::{Kept, StoredQuantity};
 use crate::diagnostic::error::{Error, Result};
-use crate::output::{AtomicFile, remove_abandoned};
-use crate::reading::{Input, Source, Stamp, content_hash};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::output::{AtomicFile, has_extension, remove_abandoned};
+use crate::reading::{Input, Period, Source, Stamp, content_hash};
+use crate::setting::Stored;
+use crate::summary::Summarizer;
+use crate::support::codec::{Decoder, Encoder};
+use crate::tally::Group;
 
 const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), " ", env!("FULMEN_SOURCE_HASH"));
+const EXTENSION: &str = "entry";
+const ONE_DAY: std::time::Duration = std::time::Duration::from_secs(86_400);
+/// Long enough for a quarterly job to find its entries again.
+const DAYS_KEPT_UNUSED: u32 = 100;
 
 pub struct Cache {
     folder: PathBuf,
     settings: String,
+    first_failure: OnceLock<Error>,
+}
+
+/// The place in the cache of some files that are read as one.
+pub struct CacheEntry<'a> {
+    cache: &'a Cache,
+    inputs: &'a [&'a Input],
+    path: PathBuf,
+    /// The files' states before they are read.
+    stamps: Vec<Stamp>,
+    are_settled: bool,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Cached {
+struct Header {
     build: String,
     settings: String,
-    location: String,
-    stamp: Stamp,
-    /// If not, the file may have changed again under the same stamp, and its hash must decide.
-    is_stamp_enough: bool,
-    source: Source,
-    entries: Vec<Entry>,
-}
-
-/// A file's state before it is read.
-pub struct Version {
-    stamp: Stamp,
-    is_settled: bool,
-}
-
-impl Version {
-    pub fn of(input: &Input) -> Option<Self> {
-        Stamp::of(input.location()?).map(|stamp| Self { is_settled: stamp.is_settled(), stamp })
-    }
+    stamps: Vec<Stamp>,
+    /// If not, a file may have changed again under the same stamp, and its hash must decide.
+    are_stamps_enough: bool,
+    period: Stored,
+    sources: Vec<Source>,
 }
 
 impl Cache {
@@ -53,103 +66,148 @@ impl Cache {
     pub fn open(folder: &Path, settings: String) -> Result<Self> {
         fs::create_dir_all(folder).map_err(|cause| Error::io("make the cache", folder, cause))?;
         remove_abandoned(folder);
-        Ok(Self { folder: folder.to_owned(), settings: checksum(settings.as_bytes()) })
+        let settings = checksum(settings.as_bytes());
+        Ok(Self { folder: folder.to_owned(), settings, first_failure: OnceLock::new() })
     }
 
-    fn path_for(&self, location: &Path) -> PathBuf {
-        let file = checksum(location.as_os_str().as_encoded_bytes());
-        self.folder.join(format!("{file}-{}.entry", self.settings))
+    /// `None` for a stream.
+    pub fn entry_for<'a>(&'a self, inputs: &'a [&'a Input]) -> Option<CacheEntry<'a>> {
+        let mut locations = Vec::new();
+        for input in inputs {
+            locations.push(input.location()?.as_os_str().as_encoded_bytes());
+        }
+        let name = format!("{}-{}.{EXTENSION}", checksum(&locations.join(&0)), self.settings);
+        let stamps = stamps_of(inputs)?;
+        let are_settled = stamps.iter().all(Stamp::is_settled);
+        Some(CacheEntry { cache: self, inputs, path: self.folder.join(name), stamps, are_settled })
     }
 
-    pub(super) fn load(
-        &self,
-        input: &Input,
-        version: &Version,
-        summarizer: &Summarizer,
-    ) -> Option<Part> {
-        let location = input.location()?;
-        let text = fs::read_to_string(self.path_for(location)).ok()?;
-        let (stated, body) = text.split_once('\n')?;
-        let json = Some(body).filter(|_| stated == checksum(body.as_bytes()))?;
-        let mut cached: Cached = serde_json::from_str(json).ok()?;
-        let is_for_this = (cached.build.as_str(), &cached.settings, &cached.stamp)
-            == (BUILD, &self.settings, &version.stamp)
-            && cached.location == location.to_string_lossy();
-        if !is_for_this
-            || !cached.is_stamp_enough && content_hash(input).ok()? != cached.source.hash
+    /// Removes the entries that have gone unused for long, and says if one could not be written.
+    pub fn close(self) -> Option<Warning> {
+        for file in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+            let path = file.path();
+            if is_entry(&path) && age(&path).is_some_and(|age| age > DAYS_KEPT_UNUSED * ONE_DAY) {
+                // Another run may have been first.
+                let _ = fs::remove_file(path);
+            }
+        }
+        let facts = message!("the cache is not kept up: {}", self.first_failure.get()?.message());
+        Some(Warning::new("cache-not-kept", facts))
+    }
+}
+
+/// The folder may hold a user's files too.
+fn is_entry(path: &Path) -> bool {
+    let is_checksum = |text: &str| text.len() == 16 && u64::from_str_radix(text, 16).is_ok();
+    let stem = path.file_stem().and_then(|stem| stem.to_str()?.split_once('-'));
+    has_extension(path, EXTENSION) && stem.is_some_and(|(a, b)| is_checksum(a) && is_checksum(b))
+}
+
+fn age(path: &Path) -> Option<std::time::Duration> {
+    fs::metadata(path).ok()?.modified().ok()?.elapsed().ok()
+}
+
+fn stamps_of(inputs: &[&Input]) -> Option<Vec<Stamp>> {
+    inputs.iter().map(|input| Stamp::of(input.location()?)).collect()
+}
+
+impl CacheEntry<'_> {
+    pub fn load(&self, summarizer: &Summarizer) -> Option<Part> {
+        let bytes = zstd::decode_all(File::open(&self.path).ok()?).ok()?;
+        let mut decoder = Decoder::new(&bytes);
+        let mut header: Header = serde_json::from_slice(decoder.bytes()?).ok()?;
+        let body = decoder.bytes()?;
+        if header.build != BUILD
+            || header.settings != self.cache.settings
+            || header.stamps != self.stamps
         {
             return None;
         }
-        if !cached.is_stamp_enough && version.is_settled {
-            cached.is_stamp_enough = true;
+        if header.are_stamps_enough {
+            self.mark_as_used();
+        } else {
+            for (input, source) in self.inputs.iter().zip(&header.sources) {
+                content_hash(input).ok().filter(|hash| *hash == source.hash)?;
+            }
+            header.are_stamps_enough = self.are_settled;
             // Failing costs only another look at the hash.
-            let _ = self.write(location, &cached);
+            let _ = self.write(&header, body);
         }
-        let mut tallies = Tallies::new(summarizer);
-        cached
-            .entries
-            .iter()
-            .try_for_each(|entry| entry.add_to(&mut tallies, entry.group.clone()))?;
-        Some(Part { source: Source { path: input.name.clone(), ..cached.source }, tallies })
+        for (input, source) in self.inputs.iter().zip(&mut header.sources) {
+            source.path.clone_from(&input.name);
+        }
+        let part = Part { sources: header.sources, tallies: decode(body, summarizer)? };
+        part.for_period(&Period::of_stored(&header.period)?, &summarizer.reader.filters.period)
     }
 
-    /// Keeps a part, unless its file has changed since `version`.
-    pub(super) fn store(&self, input: &Input, version: &Version, part: &Part) -> Result<()> {
-        let Some(location) =
-            input.location().filter(|at| Stamp::of(at).as_ref() == Some(&version.stamp))
-        else {
-            return Ok(());
-        };
-        let cached = Cached {
+    /// An entry's time of change is that of its last use, to the day.
+    fn mark_as_used(&self) {
+        if age(&self.path).is_some_and(|age| age > ONE_DAY) {
+            // In a cache that cannot be written, nothing is removed either.
+            let _ = File::open(&self.path).and_then(|file| file.set_modified(SystemTime::now()));
+        }
+    }
+
+    /// Keeps a part, unless a file has changed while it was read.
+    pub fn store(&self, part: &Part, period: &Period) {
+        if stamps_of(self.inputs).as_ref() != Some(&self.stamps) {
+            return;
+        }
+        let header = Header {
             build: BUILD.to_owned(),
-            settings: self.settings.clone(),
-            location: location.to_string_lossy().into_owned(),
-            stamp: version.stamp.clone(),
-            is_stamp_enough: version.is_settled,
-            source: part.source.clone(),
-            entries: entries(&part.tallies, 0)
-                .into_iter()
-                .chain(quantity_entries(&part.tallies.archive, Kept::Once, 0))
-                .collect(),
+            settings: self.cache.settings.clone(),
+            stamps: self.stamps.clone(),
+            are_stamps_enough: self.are_settled,
+            period: period.to_stored(),
+            sources: part.sources.clone(),
         };
-        self.write(location, &cached)
+        if let Err(error) = self.write(&header, &encode(&part.tallies)) {
+            self.cache.first_failure.get_or_init(|| error);
+        }
     }
 
-    fn write(&self, location: &Path, cached: &Cached) -> Result<()> {
-        let path = self.path_for(location);
-        let json =
-            serde_json::to_string(cached).map_err(|cause| Error::io("write", &path, cause))?;
-        let (body, mut file) = (json, AtomicFile::create(&path)?);
-        write!(file, "{}\n{body}", checksum(body.as_bytes()))
-            .map_err(|cause| Error::io("write", &path, cause))?;
+    fn write(&self, header: &Header, body: &[u8]) -> Result<()> {
+        let mut encoder = Encoder::default();
+        encoder.bytes(json!(header).to_string().as_bytes());
+        encoder.bytes(body);
+        let mut file = AtomicFile::create(&self.path)?;
+        let compress = || {
+            let mut compressor = zstd::bulk::Compressor::new(zstd::DEFAULT_COMPRESSION_LEVEL)?;
+            compressor.include_checksum(true)?;
+            compressor.compress(&encoder.finish())
+        };
+        let written = compress().and_then(|bytes| file.write_all(&bytes));
+        written.map_err(|cause| Error::io("write", &self.path, cause))?;
         file.commit_without_sync()
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::reading::Inputs;
+fn encode(tallies: &Tallies) -> Vec<u8> {
+    let mut encoder = Encoder::default();
+    // Like bytes stand together, and so compress better.
+    encoder.list(&Vec::from_iter(tallies.groups.keys()), |encoder, id| {
+        encoder.list(id, |encoder, value| value.encode(encoder));
+    });
+    tallies.groups.values().for_each(|group| group.encode(&mut encoder));
+    let mut quantities = tallies.archive.store(Kept::ForEachInput);
+    quantities.extend(tallies.archive.store(Kept::Once));
+    encoder.list(&quantities, |encoder, quantity| {
+        encoder.bytes(quantity.name.as_bytes());
+        encoder.bytes(&quantity.bytes);
+    });
+    encoder.finish()
+}
 
-    #[test]
-    fn a_file_that_grows_while_it_is_read_is_read_again() {
-        let folder = tempfile::tempdir().unwrap();
-        let (path, cache) =
-            (folder.path().join("day.csv"), Cache::open(folder.path(), "".into()).unwrap());
-        for (final_text, is_kept) in [("current\n-7\n", true), ("current\n-7\n-8\n", false)] {
-            fs::write(&path, "current\n-7\n").unwrap();
-            let input = &Inputs::find(&[&path], &[]).unwrap().files[0];
-            let before = Version::of(input).unwrap();
-            if !is_kept {
-                fs::write(&path, final_text).unwrap();
-            }
-            // Even the hash is that of the final content: only the stamp can tell.
-            let source = Source { hash: content_hash(input).unwrap(), ..Source::default() };
-            cache.store(input, &before, &Part { source, ..Part::default() }).unwrap();
-            assert_eq!(
-                cache.load(input, &Version::of(input).unwrap(), &Summarizer::default()).is_some(),
-                is_kept
-            );
-        }
+fn decode(bytes: &[u8], summarizer: &Summarizer) -> Option<Tallies> {
+    let decoder = &mut Decoder::new(bytes);
+    let ids = decoder.list(|decoder| decoder.list(KeyValue::decode))?;
+    let groups = ids.into_iter().map(|id| Some((id, Group::decode(decoder)?)));
+    let mut tallies =
+        Tallies { groups: groups.collect::<Option<_>>()?, ..Tallies::new(summarizer) };
+    for _ in 0..decoder.length()? {
+        let name = decoder.text()?.to_owned();
+        let bytes = decoder.bytes()?.to_vec();
+        tallies.archive.restore(&StoredQuantity { name, lacking: 0, bytes })?;
     }
+    Some(tallies)
 }

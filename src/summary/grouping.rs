@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::key::{GroupId, GroupKey, KeyValue, Keys, microdegrees};
+use super::key::{GroupId, GroupKey, KeyValue, Keys, microdegrees, season_of};
 use super::summarizer::Summarizer;
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::Message;
@@ -24,8 +24,43 @@ const UNNUMBERED: u32 = u32::MAX;
 pub struct Grouping<'a> {
     summarizer: &'a Summarizer,
     splits: Vec<Split>,
-    texts: Vec<Arc<str>>,
-    text_codes: HashMap<Arc<str>, i64>,
+    texts: Texts,
+}
+
+/// The values of the input's columns, which have the codes from zero up.
+#[derive(Default)]
+struct Texts {
+    by_code: Vec<Arc<str>>,
+    codes: HashMap<Arc<str>, i64>,
+}
+
+impl Texts {
+    fn codes(&mut self, texts: &[Option<Arc<str>>]) -> Vec<i64> {
+        texts.iter().map(|text| text.as_ref().map_or(MISSING, |text| self.code(text))).collect()
+    }
+
+    fn code(&mut self, text: &Arc<str>) -> i64 {
+        if let Some(&code) = self.codes.get(text) {
+            return code;
+        }
+        let code = self.by_code.len() as i64;
+        self.by_code.push(text.clone());
+        self.codes.insert(text.clone(), code);
+        code
+    }
+}
+
+/// Codes that are no text's are negative. This is minus the season's last month.
+fn season_codes(times: &[i64]) -> Vec<i64> {
+    time_codes(times, &GroupKey::MonthOfYear).map(|month| -(month % 12 / 3 * 3 + 2)).collect()
+}
+
+/// −1 for the first of the inputs that are read together, and so on.
+fn file_codes(strokes: &Strokes) -> Vec<i64> {
+    match &strokes.origins {
+        Some(origins) => origins.iter().map(|&origin| -1 - i64::from(origin)).collect(),
+        None => vec![-1; strokes.len()],
+    }
 }
 
 #[derive(Default)]
@@ -84,7 +119,7 @@ impl Split {
 impl<'a> Grouping<'a> {
     pub fn new(summarizer: &'a Summarizer) -> Self {
         let splits = summarizer.keys.iter().map(|_| Split::default()).collect();
-        Self { summarizer, splits, texts: Vec::new(), text_codes: HashMap::default() }
+        Self { summarizer, splits, texts: Texts::default() }
     }
 
     /// The keys with their places. Those with few codes come last, where they need only a table.
@@ -107,6 +142,12 @@ impl<'a> Grouping<'a> {
                 GroupKey::Day => &[Role::Date],
                 GroupKey::Year | GroupKey::Month | GroupKey::MonthOfYear => &[Role::Month],
                 GroupKey::Cell(_) => &[Role::Latitude, Role::Longitude],
+                GroupKey::Season | GroupKey::File => {
+                    let otherwise = (*key == GroupKey::Season).then_some(Role::Month);
+                    wants.needs.columns.push(key.to_string());
+                    wants.needs.optional_columns.insert(key.to_string(), otherwise);
+                    &[]
+                }
                 GroupKey::StrikePoint(distance) => {
                     wants.strike_points = Some(*distance);
                     &[]
@@ -159,21 +200,16 @@ impl<'a> Grouping<'a> {
                     let regions = needed(strokes.regions.as_deref(), key)?;
                     split.by_any(groups, regions.iter().map(|&region| region.into()));
                 }
-                GroupKey::Column(_) => {
-                    let mut code = |text: &Arc<str>| {
-                        self.text_codes.get(text).copied().unwrap_or_else(|| {
-                            self.texts.push(text.clone());
-                            *self
-                                .text_codes
-                                .entry(text.clone())
-                                .or_insert(self.texts.len() as i64 - 1)
-                        })
-                    };
+                GroupKey::Column(_) | GroupKey::Season | GroupKey::File => {
                     let texts = needed(text_columns.next().map(Vec::as_slice), key)?;
-                    split.by_any(
-                        groups,
-                        texts.iter().map(|text| text.as_ref().map_or(MISSING, &mut code)),
-                    );
+                    let computed = match key {
+                        _ if texts.iter().any(Option::is_some) => None,
+                        GroupKey::Season => strokes.times.as_ref().map(|times| season_codes(times)),
+                        GroupKey::File => Some(file_codes(strokes)),
+                        _ => None,
+                    };
+                    let codes = computed.unwrap_or_else(|| self.texts.codes(texts));
+                    split.by_any(groups, codes.into_iter());
                 }
                 _ => {
                     let times = strokes.needed_times()?;
@@ -214,7 +250,11 @@ impl<'a> Grouping<'a> {
             (_, Some(regions)) if self.summarizer.is_region(key) => {
                 text(&regions.all[code as usize].name)
             }
-            (GroupKey::Column(_), _) => text(&self.texts[code as usize]),
+            (GroupKey::Season, _) if code < 0 => text(season_of(-code)),
+            (GroupKey::File, _) if code < 0 => vec![KeyValue::Integer(-1 - code)],
+            (GroupKey::Column(_) | GroupKey::Season | GroupKey::File, _) => {
+                text(&self.texts.by_code[code as usize])
+            }
             _ => vec![KeyValue::Integer(code)],
         };
         let id = |mut number: u32| {
@@ -229,22 +269,28 @@ impl<'a> Grouping<'a> {
     }
 }
 
-/// Each group that these keys of time make of a period, with its part of the period in nanoseconds.
-pub fn time_spans(keys: Vec<GroupKey>, period: Range<i64>) -> Result<Vec<(GroupId, f64)>> {
+/// The steps of a period that these keys of time can tell apart, by the groups that they make.
+pub fn time_spans(
+    keys: Vec<GroupKey>,
+    period: Range<i64>,
+) -> Result<Vec<(GroupId, Vec<Range<i64>>)>> {
     let step = if keys.contains(&GroupKey::HourOfDay) { HOUR } else { DAY };
-    let starts: Vec<i64> = (period.start.div_euclid(step)..=(period.end - 1).div_euclid(step))
-        .map(|n| n * step)
-        .collect();
-    let (polarities, times) = (vec![Polarity::Unknown; starts.len()], Some(starts.clone()));
+    let steps = period.start.div_euclid(step)..=(period.end - 1).div_euclid(step);
+    let starts = Vec::from_iter(steps.map(|number| number * step));
+    let strokes = Strokes {
+        polarities: vec![Polarity::Unknown; starts.len()],
+        times: Some(starts.clone()),
+        texts: vec![vec![None; starts.len()]],
+        ..Strokes::default()
+    };
     let summarizer = Summarizer { keys: Keys::new(keys)?, ..Summarizer::default() };
     let mut grouping = Grouping::new(&summarizer);
-    let numbers = grouping.numbers(&Strokes { polarities, times, ..Strokes::default() })?;
-    let mut lengths = vec![0.0; grouping.len()];
+    let numbers = grouping.numbers(&strokes)?;
+    let mut spans = vec![Vec::new(); grouping.len()];
     for (number, start) in numbers.into_iter().zip(starts) {
-        lengths[number as usize] +=
-            ((start + step).min(period.end) - start.max(period.start)) as f64;
+        spans[number as usize].push(start.max(period.start)..(start + step).min(period.end));
     }
-    Ok(grouping.ids()?.into_iter().zip(lengths).collect())
+    Ok(grouping.ids()?.into_iter().zip(spans).collect())
 }
 
 fn step_of(key: &GroupKey) -> i64 {

@@ -11,6 +11,7 @@ use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{message, quoted};
 use crate::reading::Order;
 use crate::setting::{SettingGroup, Stored, settings, settings_via};
+use crate::support::codec::{Decoder, Encoder};
 use crate::support::units::LENGTH;
 
 /// The keys of a summary's groups, of which no two give the same column.
@@ -22,7 +23,8 @@ settings! {
         /// The keys to group by, or none
         ///
         /// The keys are polarity, order (first or subsequent), year, month, day, month-of-year,
-        /// hour-of-day (all UTC), cell:DEGREES, region (those of `within`), and any column of the input.
+        /// hour-of-day, season (all UTC), cell:DEGREES, region (those of `within`), file, and any column
+        /// of the input.
         #[setting(list("KEYS"), default_to("polarity"))]
         by: Vec<String>,
     }
@@ -81,6 +83,10 @@ pub enum GroupKey {
     Day,
     MonthOfYear,
     HourOfDay,
+    /// DJF, MAM, JJA or SON, unless the input has a column of this name.
+    Season,
+    /// The input's path, unless it has a column of this name.
+    File,
     /// A square of latitude and longitude with this side, in degrees.
     Cell(f64),
     /// Whether a stroke opens a strike point, at this distance in m from its flash's earlier ones.
@@ -109,7 +115,7 @@ pub enum KeyValue {
 /// A group's values, one for each of its keys' columns.
 pub type GroupId = Vec<KeyValue>;
 
-const NAMED_KEYS: [(&str, GroupKey); 7] = [
+const NAMED_KEYS: [(&str, GroupKey); 9] = [
     ("polarity", GroupKey::Polarity),
     ("order", GroupKey::Order),
     ("year", GroupKey::Year),
@@ -117,6 +123,8 @@ const NAMED_KEYS: [(&str, GroupKey); 7] = [
     ("day", GroupKey::Day),
     ("month-of-year", GroupKey::MonthOfYear),
     ("hour-of-day", GroupKey::HourOfDay),
+    ("season", GroupKey::Season),
+    ("file", GroupKey::File),
 ];
 
 impl GroupKey {
@@ -162,8 +170,27 @@ impl GroupKey {
     }
 
     pub fn is_time(&self) -> bool {
-        matches!(self, Self::Year | Self::Month | Self::Day | Self::MonthOfYear | Self::HourOfDay)
+        matches!(
+            self,
+            Self::Year
+                | Self::Month
+                | Self::Day
+                | Self::MonthOfYear
+                | Self::HourOfDay
+                | Self::Season
+        )
     }
+}
+
+/// The first column in a [`GroupId`] of the first such key.
+pub fn column_of(keys: &[GroupKey], is_wanted: impl Fn(&GroupKey) -> bool) -> Option<usize> {
+    let place = keys.iter().position(is_wanted)?;
+    Some(keys[..place].iter().map(GroupKey::width).sum())
+}
+
+/// The meteorological season of a month from 1 to 12, by its months' initials.
+pub fn season_of(month: i64) -> &'static str {
+    ["DJF", "MAM", "JJA", "SON"][(month % 12 / 3) as usize]
 }
 
 pub fn microdegrees(degrees: f64) -> i64 {
@@ -191,6 +218,44 @@ pub fn key_columns(keys: &[GroupKey], ids: &[&GroupId]) -> Vec<Column> {
 }
 
 impl KeyValue {
+    const WORDS: [Self; 5] = [
+        Self::FirstStroke,
+        Self::SubsequentStroke,
+        Self::ExistingStrikePoint,
+        Self::NewStrikePoint,
+        Self::Missing,
+    ];
+
+    /// A letter for its kind, or else its place among the words.
+    pub(super) fn encode(&self, encoder: &mut Encoder) {
+        match self {
+            Self::Integer(number) => {
+                encoder.unsigned(b'i'.into());
+                encoder.signed(*number);
+            }
+            Self::Microdegrees(number) => {
+                encoder.unsigned(b'm'.into());
+                encoder.signed(*number);
+            }
+            Self::Text(text) => {
+                encoder.unsigned(b't'.into());
+                encoder.bytes(text.as_bytes());
+            }
+            word => {
+                encoder.unsigned(Self::WORDS.iter().take_while(|it| *it != word).count() as u64)
+            }
+        }
+    }
+
+    pub(super) fn decode(decoder: &mut Decoder) -> Option<Self> {
+        Some(match decoder.unsigned()? as u8 {
+            b'i' => Self::Integer(decoder.signed()?),
+            b'm' => Self::Microdegrees(decoder.signed()?),
+            b't' => Self::Text(decoder.text()?.to_owned()),
+            word => Self::WORDS.get(usize::from(word))?.clone(),
+        })
+    }
+
     /// The value as a number; a cell's edge is in degrees.
     pub fn number(&self) -> Option<f64> {
         match *self {

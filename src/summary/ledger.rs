@@ -11,12 +11,17 @@ use crate::reading::Source;
 pub struct Ledger {
     pub sources: Vec<Source>,
     /// Each copy that was passed over, with the path that counts in its place.
-    pub copies: Vec<(String, String)>,
+    copies: Vec<(String, String)>,
     by_hash: HashMap<String, usize>,
     by_location: HashMap<String, usize>,
 }
 
 impl Ledger {
+    /// The sources that count, and the copies.
+    pub fn close(self) -> (Vec<Source>, Vec<(String, String)>) {
+        (self.sources, self.copies)
+    }
+
     /// The source with rows that has this content.
     pub fn with_hash(&self, hash: &str) -> Option<&Source> {
         self.by_hash

@@ -1,10 +1,12 @@
 //! The summary of a run's inputs, and one input's part of it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::Surveyed;
 use super::key::GroupId;
 use super::quantities::Quantities;
 use super::summarizer::Summarizer;
@@ -12,15 +14,20 @@ use super::unevenness::Unevenness;
 use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::diagnostic::warning::Warning;
-use crate::reading::{RowCounts, Source, Unreadable, fingerprint};
+use crate::output::InputList;
+use crate::reading::{RowCounts, Source, Unreadable};
 use crate::setting::Stored;
 use crate::support::text::grouped;
-use crate::tally::{Group, Measure};
+use crate::support::threads;
+use crate::tally::{Group, PlaceSample, SampledStroke};
 
 /// Rises only when a column or key is removed or changes its meaning.
 const RESULT_FORMAT_VERSION: u32 = 1;
 
-const MAX_GROUPS: usize = 250_000;
+/// The most cells, regions or other groups that a result can have.
+const MAX_GROUPS: usize = 2_000_000;
+/// A result keeps the list of more inputs than this in a file of its own.
+const MOST_LISTED_INPUTS: usize = 100_000;
 
 pub type Groups = BTreeMap<GroupId, Group>;
 
@@ -36,7 +43,12 @@ pub struct Summary {
     pub(crate) archive: Quantities,
     /// Set if the network's detection is uneven among the strokes that were used.
     pub(crate) unevenness: Option<Unevenness>,
+    pub(super) surveyed: Option<Arc<Surveyed>>,
     pub(crate) sources: Vec<Source>,
+    /// Set if the sources are too many to stand in a result's provenance.
+    pub(crate) input_list: Option<Arc<InputList>>,
+    /// The sets of inputs that overlap in time, and whose flashes were formed apart.
+    pub(crate) overlapping: Vec<Vec<String>>,
     pub(crate) files: FileCounts,
     /// The inputs that `keep-going` left out.
     pub(crate) unreadable: Vec<Unreadable>,
@@ -54,24 +66,6 @@ pub struct FileCounts {
     pub unreadable: u64,
 }
 
-/// One source's part of a summary.
-#[derive(Debug, Default)]
-pub struct Part {
-    pub source: Source,
-    pub tallies: Tallies,
-}
-
-impl Part {
-    /// Tells apart frames that begin alike, by their number of rows and each group's values.
-    pub fn extend_fingerprint(&mut self) {
-        let groups = self.tallies.groups.values();
-        let tallies = groups.flat_map(|group| Measure::ALL.map(|measure| group.tally(measure)));
-        let slots = tallies.flat_map(|tally| tally.slots().iter());
-        let numbers = slots.map(|(slot, count)| u64::from(slot).rotate_right(20) ^ count);
-        self.source.hash = fingerprint(&self.source.hash, numbers.chain([self.source.rows.read]));
-    }
-}
-
 #[derive(Debug, Default)]
 pub struct Tallies {
     pub groups: Groups,
@@ -79,19 +73,26 @@ pub struct Tallies {
 }
 
 impl Tallies {
+    /// Must come between adding or merging and any look at the tallies.
+    pub fn settle(&mut self) {
+        self.archive.settle();
+        let mut groups: Vec<&mut Group> = self.groups.values_mut().collect();
+        threads::for_each(&mut groups, |group| group.settle());
+    }
+
     pub fn new(summarizer: &Summarizer) -> Self {
         Self { groups: Groups::new(), archive: Quantities::new(summarizer) }
     }
 
-    pub fn merge(&mut self, mut other: Self) -> Result<()> {
+    /// [`Self::settle`] must follow.
+    pub fn merge(&mut self, mut other: Self) {
         if self.groups.is_empty() {
             std::mem::swap(&mut self.groups, &mut other.groups);
         }
         for (id, group) in other.groups {
-            self.groups.entry(id).or_default().merge(group);
+            self.groups.entry(id).or_default().absorb(group);
         }
         self.archive.merge(other.archive, false);
-        check_group_count(self.groups.len())
     }
 }
 
@@ -104,21 +105,45 @@ impl Summary {
         assumptions: &[Message],
         warnings: &[Warning],
     ) -> Value {
-        // A result is handed on, so it leaves out the absolute paths that only a summary needs.
-        let input = |Source { path, size, hash, layouts, rows, .. }: &Source| json!({ "path": path, "size": size, "hash": hash, "layouts": layouts, "rows": rows });
         let mut provenance = json!({
             "kind": kind,
             "format_version": RESULT_FORMAT_VERSION,
             "version": env!("CARGO_PKG_VERSION"),
             "settings": settings,
             "regions": self.summarizer.reader.filters.selection.fingerprint(),
-            "inputs": self.sources.iter().map(input).collect::<Vec<_>>(),
+            "inputs": Vec::from_iter(self.listed_sources().iter().map(described)),
             "unreadable": self.unreadable,
             "rows": self.rows(),
             "assumptions": assumptions.iter().map(Message::text).collect::<Vec<_>>(),
         });
+        if let Some(list) = &self.input_list {
+            provenance["input_list"] = list.description();
+        }
         Warning::store(warnings, &mut provenance);
         provenance
+    }
+
+    fn listed_sources(&self) -> &[Source] {
+        if self.input_list.is_some() { &[] } else { &self.sources }
+    }
+
+    /// Some thousands of the used strokes that have a place and a current, in random order.
+    pub(crate) fn sample_of_used(&self) -> Vec<SampledStroke> {
+        let Some(surveyed) = self.surveyed() else {
+            return self.archive.places.partial().strokes();
+        };
+        let mut sample = PlaceSample::default();
+        for stroke in surveyed.strokes.iter().filter(|stroke| stroke.is_used()) {
+            if let Some(sampled) = stroke.sampled() {
+                sample.offer(sampled, 0);
+            }
+        }
+        sample.strokes()
+    }
+
+    /// The survey of the whole archive, unless the run has none or an older summary lacks it.
+    pub(crate) fn surveyed(&self) -> Option<&Surveyed> {
+        self.surveyed.as_deref()
     }
 
     /// What became of the rows of all inputs.
@@ -126,6 +151,13 @@ impl Summary {
         let mut rows = RowCounts::default();
         self.sources.iter().for_each(|source| rows.add(&source.rows));
         rows
+    }
+}
+
+impl Summarizer {
+    /// A density's row is up to three groups: first strokes, and later ones to new and old points.
+    pub(super) fn check_group_count(&self, groups: usize) -> Result<()> {
+        check_group_count(if self.counts_strokes() { groups.div_ceil(3) } else { groups })
     }
 }
 
@@ -137,4 +169,15 @@ pub fn check_group_count(count: usize) -> Result<()> {
             .hint("use fewer or coarser keys, or narrow the run with a filter"));
     }
     Ok(())
+}
+
+/// A result is handed on, so it leaves out the absolute paths that only a summary needs.
+fn described(source: &Source) -> Value {
+    let Source { path, size, hash, layouts, rows, .. } = source;
+    json!({ "path": path, "size": size, "hash": hash, "layouts": layouts, "rows": rows })
+}
+
+pub(super) fn input_list(sources: &[Source]) -> Option<Arc<InputList>> {
+    let is_long = sources.len() > MOST_LISTED_INPUTS;
+    is_long.then(|| Arc::new(InputList::new(sources.iter().map(described))))
 }

@@ -3,26 +3,31 @@
 mod accumulator;
 mod cache;
 mod entry;
+mod gathering;
 mod grouping;
 mod key;
 mod ledger;
+mod loader;
 mod merged;
+mod overlap;
+mod part;
 mod places;
 mod quantities;
-pub mod quantity;
+mod quantity;
 mod regroup;
 mod run;
 mod stored;
 mod summarizer;
+mod survey;
 pub mod unevenness;
 mod warnings;
 
 pub use grouping::time_spans;
-pub use key::{GroupId, GroupKey, KeyValue, Keys, key_columns, microdegrees};
+pub use key::{GroupId, GroupKey, KeyValue, Keys, column_of, key_columns, microdegrees};
 pub use merged::{FileCounts, Summary, check_group_count};
-pub use quantity::Quantity;
 pub use run::Run;
 pub use stored::{SummaryWriter, describe_stored};
 pub use summarizer::{Purpose, Summarizer};
+pub use survey::{Surveyed, SurveyedStroke};
 
 pub use crate::reading::RowCounts;

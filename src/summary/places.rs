@@ -4,17 +4,17 @@ use super::quantity::{Kept, Quantity};
 use super::summarizer::{Purpose, Summarizer};
 use crate::diagnostic::error::Result;
 use crate::reading::{Needs, Point, Polarity, Role, Strokes};
-use crate::support::earth::is_on_earth;
+use crate::support::codec::{Decoder, Encoder};
+use crate::support::earth::is_position;
 use crate::support::text::time::DAY;
-use crate::tally::{DayCounts, Decoder, Encoder, Extent, PlaceSample, SampledStroke};
+use crate::tally::{Counts, DayCounts, Extent, PlaceSample, SampledStroke};
 
 impl Quantity for Extent {
     const NAME: &str = "extent";
     const POINTS: &[Point] = &[Point::Decoded];
 
     fn is_on(summarizer: &Summarizer) -> bool {
-        let may_give_rates = summarizer.intervals && summarizer.concerns_places();
-        may_give_rates || summarizer.purpose != Purpose::Statistics
+        summarizer.surveys() || summarizer.reader.filters.period.is_given()
     }
 
     fn declare(needs: &mut Needs) {
@@ -22,11 +22,8 @@ impl Quantity for Extent {
     }
 
     fn gather(&mut self, _: Point, strokes: &Strokes) -> Result<()> {
-        for &time in strokes.times.iter().flatten() {
-            if time != Strokes::NO_TIME {
-                self.days.add(time.div_euclid(DAY));
-            }
-        }
+        let dated = add_days(&mut self.days, strokes);
+        self.undated += strokes.len() as u64 - dated;
         let Ok((latitudes, longitudes)) = strokes.places() else { return Ok(()) };
         for (&latitude, &longitude) in latitudes.iter().zip(longitudes) {
             if is_position(latitude, longitude) {
@@ -39,6 +36,7 @@ impl Quantity for Extent {
     fn merge(&mut self, other: Self) {
         self.days.0.absorb(other.days.0);
         self.squares.absorb(other.squares);
+        self.undated += other.undated;
     }
 
     fn settle(&mut self) {
@@ -48,14 +46,19 @@ impl Quantity for Extent {
 
     fn to_bytes(&self) -> Vec<u8> {
         let mut encoder = Encoder::default();
-        encoder.counts(&self.days.0);
-        encoder.counts(&self.squares);
+        self.days.0.encode(&mut encoder);
+        self.squares.encode(&mut encoder);
+        encoder.unsigned(self.undated);
         encoder.finish()
     }
 
     fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let mut decoder = Decoder::new(bytes);
-        let extent = Self { days: DayCounts(decoder.counts()?), squares: decoder.counts()? };
+        let extent = Self {
+            days: DayCounts(Counts::decode(&mut decoder)?),
+            squares: Counts::decode(&mut decoder)?,
+            undated: decoder.unsigned()?,
+        };
         decoder.is_at_end().then_some(extent)
     }
 }
@@ -73,11 +76,16 @@ impl Quantity for PlaceSample {
         let Some(level) = strokes.sample_level else { return Ok(()) };
         let Some(currents) = strokes.get(Role::Current) else { return Ok(()) };
         let Ok((latitudes, longitudes)) = strokes.places() else { return Ok(()) };
+        let sensors = strokes.get(Role::Sensors);
         for (index, &current) in currents.iter().enumerate() {
             let (latitude, longitude) = (latitudes[index], longitudes[index]);
             if is_position(latitude, longitude) && !current.is_nan() {
                 let is_negative = strokes.polarities[index] == Polarity::Negative;
-                self.offer(SampledStroke { is_negative, latitude, longitude, current }, level);
+                let sensors = sensors.map_or(0, |counts| counts[index] as u8);
+                self.offer(
+                    SampledStroke { is_negative, latitude, longitude, current, sensors },
+                    level,
+                );
             }
         }
         Ok(())
@@ -100,6 +108,52 @@ impl Quantity for PlaceSample {
     }
 }
 
-fn is_position(latitude: f64, longitude: f64) -> bool {
-    is_on_earth(latitude, longitude) && !latitude.is_nan() && !longitude.is_nan()
+/// Gives the number of strokes that have a time.
+fn add_days(days: &mut DayCounts, strokes: &Strokes) -> u64 {
+    let mut dated = 0;
+    for &time in strokes.times.iter().flatten().filter(|&&time| time != Strokes::NO_TIME) {
+        days.add(time.div_euclid(DAY));
+        dated += 1;
+    }
+    dated
+}
+
+/// Each day's number of cloud events. They change no result, so only an audit reads their times.
+#[derive(Debug, Clone, Default)]
+pub struct CloudDays(pub DayCounts);
+
+impl Quantity for CloudDays {
+    const NAME: &str = "cloud_days";
+    const POINTS: &[Point] = &[Point::CloudPulses];
+
+    fn is_on(summarizer: &Summarizer) -> bool {
+        matches!(summarizer.purpose, Purpose::Audit | Purpose::Storing)
+    }
+
+    fn declare(needs: &mut Needs) {
+        needs.cloud_events = true;
+    }
+
+    fn gather(&mut self, _: Point, events: &Strokes) -> Result<()> {
+        add_days(&mut self.0, events);
+        Ok(())
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.0.0.absorb(other.0.0);
+    }
+
+    fn settle(&mut self) {
+        self.0.0.settle();
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        let mut encoder = Encoder::default();
+        self.0.0.encode(&mut encoder);
+        encoder.finish()
+    }
+
+    fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        Counts::decode(&mut Decoder::new(bytes)).map(DayCounts).map(Self)
+    }
 }

@@ -1,4 +1,4 @@
-//! The list of what a summary keeps of the whole archive. A new [`Quantity`](super::Quantity) is
+//! The list of what a summary keeps of the whole archive. A new [`Quantity`](super::quantity::Quantity) is
 //! one line here.
 
 use super::quantity::{AnyGathered, Gathered, Kept, StoredQuantity};
@@ -38,6 +38,8 @@ macro_rules! quantities {
 quantities! {
     extent: crate::tally::Extent,
     places: crate::tally::PlaceSample,
+    survey: super::survey::Survey,
+    cloud_days: super::places::CloudDays,
 }
 
 impl Quantities {

@@ -1,16 +1,21 @@
 //! Turns a stored summary's groups into the same or coarser ones.
 
-use super::key::{GroupId, GroupKey, KeyValue, microdegrees};
+use super::key::{GroupId, GroupKey, KeyValue, microdegrees, season_of};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::Message;
 
-/// For each wanted column, its key and the stored column that it follows from.
-pub struct Regrouping(Vec<(GroupKey, usize)>);
+/// For each wanted column, its key and the stored column that it follows from. A summary keeps
+/// its files apart, so `file` needs none.
+pub struct Regrouping(Vec<(GroupKey, Option<usize>)>);
 
 impl Regrouping {
-    pub fn new(stored: &[GroupKey], wanted: &[GroupKey]) -> Result<Self> {
+    pub fn new(stored: &[GroupKey], wanted: &[GroupKey], has_joined_files: bool) -> Result<Self> {
         let mut columns = Vec::new();
         for key in wanted {
+            if *key == GroupKey::File && !stored.contains(key) && !has_joined_files {
+                columns.push((key.clone(), None));
+                continue;
+            }
             let index =
                 stored.iter().position(|finer| follows_from(key, finer)).ok_or_else(|| {
                     let names: Vec<_> = stored.iter().map(GroupKey::to_string).collect();
@@ -20,25 +25,31 @@ impl Regrouping {
                             Message::from("it was made with ")
                                 .then(Message::setting_to("by", names)),
                         )
-                        .hint(
-                            "group by those keys or coarser ones, or summarize the raw files again",
-                        )
+                        .hint(if matches!(key, GroupKey::StrikePoint(_)) {
+                            "summarize the raw files again with `for=density`"
+                        } else {
+                            "group by those keys or coarser ones, or summarize the raw files again"
+                        })
                 })?;
             let first: usize = stored[..index].iter().map(GroupKey::width).sum();
-            columns.extend((first..first + key.width()).map(|column| (key.clone(), column)));
+            columns.extend((first..first + key.width()).map(|column| (key.clone(), Some(column))));
         }
         Ok(Self(columns))
     }
 
     pub fn apply(&self, id: &GroupId) -> GroupId {
-        self.0.iter().map(|(key, column)| coarsen(&id[*column], key)).collect()
+        let value = |(key, column): &(GroupKey, Option<usize>)| match column {
+            Some(column) => coarsen(&id[*column], key),
+            None => KeyValue::Integer(0),
+        };
+        self.0.iter().map(value).collect()
     }
 }
 
 fn follows_from(key: &GroupKey, finer: &GroupKey) -> bool {
-    use GroupKey::{Cell, Day, Month, MonthOfYear, Year};
+    use GroupKey::{Cell, Day, Month, MonthOfYear, Season, Year};
     match (key, finer) {
-        (Year | MonthOfYear | Month, Month | Day) => true,
+        (Year | MonthOfYear | Month | Season, Month | Day) | (Season, MonthOfYear) => true,
         (Cell(side), Cell(finer)) => microdegrees(*side) % microdegrees(*finer) == 0,
         _ => key == finer,
     }
@@ -53,6 +64,14 @@ fn coarsen(value: &KeyValue, key: &GroupKey) -> KeyValue {
     match (key, value) {
         (GroupKey::Year, KeyValue::Text(date)) => number_at(date, 0..4),
         (GroupKey::MonthOfYear, KeyValue::Text(date)) => number_at(date, 5..7),
+        (GroupKey::Season, KeyValue::Integer(month)) => {
+            KeyValue::Text(season_of(*month).to_owned())
+        }
+        (GroupKey::Season, KeyValue::Text(date))
+            if let month @ KeyValue::Integer(1..=12) = number_at(date, 5..7) =>
+        {
+            coarsen(&month, key)
+        }
         (GroupKey::Month, KeyValue::Text(date)) => KeyValue::Text(date.chars().take(7).collect()),
         (GroupKey::Cell(side), KeyValue::Microdegrees(edge)) => {
             KeyValue::Microdegrees(edge - edge.rem_euclid(microdegrees(*side)))

@@ -5,7 +5,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use parquet::file::serialized_reader::SerializedFileReader;
 use parquet::record::{Field, Row};
@@ -15,7 +15,8 @@ use serde_json::{Map, Value};
 
 use super::entry::{Entry, checksum, entries, quantity_entries};
 use super::key::{GroupKey, KeyValue, key_columns, microdegrees};
-use super::merged::{Part, Summary, Tallies};
+use super::merged::{Summary, Tallies};
+use super::part::Part;
 use super::quantities::Quantities;
 use super::quantity::Kept;
 use super::regroup::Regrouping;
@@ -23,7 +24,7 @@ use super::summarizer::Summarizer;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::output::{CompleteFile, TableFormat, TableWriter};
-use crate::reading::{ParquetTable, Source, Unreadable, guarded};
+use crate::reading::{ParquetTable, Period, Source, Unreadable, guarded};
 use crate::setting::SettingGroup;
 use crate::support::text::stream::open_file;
 
@@ -64,6 +65,7 @@ fn checksum_of(entries: &[Entry]) -> String {
 }
 
 pub struct SummaryWriter {
+    path: PathBuf,
     table: TableWriter,
     keys: Vec<GroupKey>,
     checksums: Vec<String>,
@@ -77,14 +79,25 @@ impl SummaryWriter {
                 Error::usage("a summary is always Parquet").hint("end the name in .parquet")
             );
         }
-        let table =
-            TableWriter::create_as(TableFormat::Parquet, path, &frame(keys, 0, &[])?, None)?;
-        Ok(Self { table, keys: keys.to_vec(), checksums: Vec::new() })
+        Self::start(path, keys)
     }
 
-    /// Writes the next source's groups.
-    pub(super) fn push(&mut self, tallies: &Tallies) -> Result<()> {
-        self.write(&entries(tallies, self.key_columns()))
+    fn start(path: &Path, keys: &[GroupKey]) -> Result<Self> {
+        let table =
+            TableWriter::create_as(TableFormat::Parquet, path, &frame(keys, 0, &[])?, None)?;
+        Ok(Self { path: path.to_owned(), table, keys: keys.to_vec(), checksums: Vec::new() })
+    }
+
+    /// Forgets all that it has been given.
+    pub(super) fn start_again(&mut self) -> Result<()> {
+        *self = Self::start(&self.path, &self.keys)?;
+        Ok(())
+    }
+
+    /// Writes the tallies of the next so many sources, under the first of them.
+    pub(super) fn push(&mut self, tallies: &Tallies, sources: usize) -> Result<()> {
+        self.write(&entries(tallies, self.key_columns()))?;
+        (1..sources).try_for_each(|_| self.write(&[]))
     }
 
     fn key_columns(&self) -> usize {
@@ -142,6 +155,7 @@ pub struct StoredSummary<'a> {
     path: &'a Path,
     summarizer: &'a Summarizer,
     footer: Footer,
+    period: Period,
     regrouping: Regrouping,
 }
 
@@ -190,12 +204,15 @@ impl<'a> StoredSummary<'a> {
             return Err(damaged());
         }
         let footer: Footer = serde_json::from_value(footer).map_err(|_| damaged())?;
-        check_selection(&footer.selection, &summarizer.selection())?;
+        let is_of_period = |name: &str| Period::SETTINGS.contains(&name);
+        check_selection(&footer.selection, &summarizer.selection(), |name| !is_of_period(name))?;
+        let has_joined_files = footer.inputs.iter().any(|source| source.companions > 0);
         check_regions(&footer, summarizer)?;
         Ok(Self {
             path,
             summarizer,
-            regrouping: Regrouping::new(&footer.by, &summarizer.keys)?,
+            period: Period::of_stored(&footer.selection).ok_or_else(damaged)?,
+            regrouping: Regrouping::new(&footer.by, &summarizer.keys, has_joined_files)?,
             footer,
         })
     }
@@ -213,7 +230,7 @@ impl<'a> StoredSummary<'a> {
         &self.footer.unreadable
     }
 
-    /// Shows `visit` each source's part, in the run's groups, and returns the sample of places.
+    /// Shows `visit` each part, in the run's groups, and returns what is kept once for all.
     pub(super) fn for_each_part(
         &self,
         visit: &mut dyn FnMut(Part) -> Result<()>,
@@ -235,15 +252,22 @@ impl<'a> StoredSummary<'a> {
             let is_whole = self.footer.checksums.get(index) == Some(&checksum_of(&entries));
             if is_whole { Ok(entries) } else { Err(damaged()) }
         };
-        for (index, source) in self.footer.inputs.iter().enumerate() {
-            let mut tallies = self.awaiting(Kept::ForEachInput, 1);
-            for entry in entries_of(index)? {
-                entry
-                    .add_to(&mut tallies, self.regrouping.apply(&entry.group))
-                    .ok_or_else(damaged)?;
+        let mut start = 0;
+        while let Some(first) = self.footer.inputs.get(start) {
+            let indices = start..first.companions.saturating_add(start + 1);
+            let sources = self.footer.inputs.get(indices.clone()).ok_or_else(damaged)?.to_vec();
+            start = indices.end;
+            let mut tallies = self.awaiting(Kept::ForEachInput, sources.len());
+            for index in indices {
+                for entry in entries_of(index)? {
+                    let id = self.regrouping.apply(&entry.group);
+                    entry.add_to(&mut tallies, id).ok_or_else(damaged)?;
+                }
             }
             tallies.archive.settle();
-            visit(Part { source: source.clone(), tallies })?;
+            let wanted = &self.summarizer.reader.filters.period;
+            let part = Part { sources, tallies }.for_period(&self.period, wanted);
+            visit(part.ok_or_else(|| self.other_period(first))?)?;
         }
         let mut shared = self.awaiting(Kept::Once, self.footer.inputs.len());
         if self.footer.format_version > 1 {
@@ -252,6 +276,17 @@ impl<'a> StoredSummary<'a> {
             }
         }
         if ahead.is_some() { Err(damaged()) } else { Ok(shared.archive) }
+    }
+
+    fn other_period(&self, source: &Source) -> Error {
+        let is_of_period = |name: &str| Period::SETTINGS.contains(&name);
+        let checked =
+            check_selection(&self.footer.selection, &self.summarizer.selection(), is_of_period);
+        let reason = format!(
+            "another period must hold all the days that were kept of {}, or none of its days",
+            source.path
+        );
+        checked.err().unwrap_or_else(damaged).detail(reason)
     }
 
     fn awaiting(&self, kept: Kept, inputs: usize) -> Tallies {
@@ -309,12 +344,18 @@ fn in_force(settings: &Map<String, Value>, name: &str) -> Option<Message> {
     }
 }
 
-fn check_selection(stored: &Map<String, Value>, wanted: &Map<String, Value>) -> Result<()> {
+fn check_selection(
+    stored: &Map<String, Value>,
+    wanted: &Map<String, Value>,
+    is_checked: impl Fn(&str) -> bool,
+) -> Result<()> {
     let in_force = |settings, name: &str| {
         in_force(settings, name).unwrap_or(message!("no {}", Message::setting(name)))
     };
     let names = wanted.keys().chain(stored.keys().filter(|name| !wanted.contains_key(*name)));
-    let both = names.map(|name| (in_force(stored, name), in_force(wanted, name)));
+    let both = names
+        .filter(|name| is_checked(name))
+        .map(|name| (in_force(stored, name), in_force(wanted, name)));
     let differences: Vec<_> = both.filter(|(was, is)| was != is).collect();
     if differences.is_empty() {
         return Ok(());

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use serde::Serialize;
+use serde_json::json;
 
 use super::key::{GroupId, GroupKey, Keys};
 use crate::diagnostic::error::Result;
-use crate::reading::Reader;
+use crate::reading::{Period, Reader};
 use crate::region::Footprint;
 use crate::setting::{Field, Given, Setting, SettingGroup, Stored, settings};
 
@@ -46,6 +47,8 @@ settings! {
 pub enum Purpose {
     #[default]
     Statistics,
+    /// A correction or a map, which needs the survey whatever the keys are.
+    Survey,
     /// A summary file, which must serve whatever is asked of it later.
     Storing,
     Audit,
@@ -102,20 +105,43 @@ impl Summarizer {
         self
     }
 
-    /// The settings on which summaries must agree to be merged.
+    /// The settings that decide which strokes are tallied.
     pub(super) fn selection(&self) -> Stored {
         let Reader { filters, normalisation, .. } = &self.reader;
         let mut selection = filters.to_stored();
         // What counts is the regions themselves, wherever their file lies.
         selection["within"] = filters.selection.fingerprint().into();
+        selection["outside"] = filters.selection.left_out().map(|it| it.fingerprint()).into();
         selection.into_iter().chain(normalisation.to_stored()).collect()
     }
 
-    /// Everything that decides a file's part of a summary.
+    /// Everything that decides a file's part of a summary, but for the period's dates.
     pub(super) fn cache_key(&self) -> String {
         let Self { keys, reader, intervals, purpose, .. } = self;
-        serde_json::json!([keys[..], self.selection(), reader.options, intervals, purpose])
+        let mut selection = self.selection();
+        selection.retain(|name, _| !Period::SETTINGS.contains(&name.as_str()));
+        let has_period = reader.filters.period.is_given();
+        json!([keys[..], selection, has_period, reader.options, intervals, purpose, self.surveys()])
             .to_string()
+    }
+
+    /// Whether the run keeps a survey of the whole archive, which takes the reading of more columns.
+    pub(crate) fn surveys(&self) -> bool {
+        self.intervals || self.concerns_places() || self.purpose != Purpose::Statistics
+    }
+
+    /// Whether strokes without a current are of use: they can be counted.
+    pub(super) fn counts_strokes(&self) -> bool {
+        self.purpose == Purpose::Audit
+            || self.keys.iter().any(|key| matches!(key, GroupKey::StrikePoint(_)))
+    }
+
+    /// With all that a density needs, beside these keys.
+    pub(crate) fn for_density(self, strike_point_distance: f64) -> Result<Self> {
+        let mut keys = self.keys.to_vec();
+        keys.retain(|key| !matches!(key, GroupKey::Order | GroupKey::StrikePoint(_)));
+        keys.extend([GroupKey::Order, GroupKey::StrikePoint(strike_point_distance)]);
+        Ok(Self { keys: Keys::new(keys)?, intervals: true, ..self })
     }
 
     /// The settings that decided what was read and kept.
@@ -128,11 +154,6 @@ impl Summarizer {
             options.to_stored(),
         ];
         groups.into_iter().flatten().collect()
-    }
-
-    /// Whether the strokes are told apart by their place in a flash.
-    pub(crate) fn forms_flashes(&self) -> bool {
-        self.keys.iter().any(|key| matches!(key, GroupKey::Order | GroupKey::StrikePoint(_)))
     }
 
     /// Whether the strokes are selected or grouped by place.

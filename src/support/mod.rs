@@ -1,7 +1,9 @@
 //! Tools that know nothing of lightning: numbers, text, units and threads.
 
+pub mod codec;
 pub mod constants;
 pub mod earth;
+pub mod lapse;
 pub mod numerics;
 pub mod simd;
 pub mod text;

@@ -104,3 +104,12 @@ pub fn sample_moments(values: &[f64]) -> (f64, f64) {
     let (mean, sd) = weighted_moments(values.iter().map(|&value| (value, 1.0 / count)));
     (mean, sd * (count / (count - 1.0)).sqrt())
 }
+
+/// Mixes a number's bits, as the finaliser of SplitMix64 does.
+#[inline]
+pub fn scramble(number: u64) -> u64 {
+    let mut hash = number;
+    hash = (hash ^ (hash >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    hash = (hash ^ (hash >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    hash ^ (hash >> 31)
+}

@@ -3,7 +3,10 @@
 
 use std::io;
 use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, ScopedJoinHandle};
+
+use rayon::prelude::*;
 
 use crate::diagnostic::error::{Error, Result};
 
@@ -48,4 +51,19 @@ pub fn map<T: Send>(numbers: Range<usize>, work: impl Fn(usize) -> T + Sync) -> 
         };
         Vec::from_iter(started).into_iter().flat_map(finish).collect()
     })
+}
+
+/// Changes each item, on the caller's pool if there is one and the items are many.
+pub fn for_each<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync + Send) {
+    const LEAST_FOR_A_THREAD: usize = 2_048;
+    if rayon::current_thread_index().is_some() && items.len() > LEAST_FOR_A_THREAD {
+        items.par_iter_mut().for_each(work);
+    } else {
+        items.iter_mut().for_each(work);
+    }
+}
+
+/// A panic on another thread ends the job by itself, so its poison tells nothing more.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

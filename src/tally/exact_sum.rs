@@ -1,5 +1,7 @@
 //! A sum of floats that does not depend on their order.
 
+use crate::support::codec::{Decoder, Encoder};
+
 /// The sum is an integer multiple of `2^LOWEST_BIT`; smaller bits of a term are dropped.
 const LOWEST_BIT: i32 = -92;
 const LIMB_BITS: i32 = 32;
@@ -36,6 +38,23 @@ impl ExactSum {
             .zip(self.0)
             .map(|(index, limb)| limb as f64 * 2f64.powi(LOWEST_BIT + index * LIMB_BITS))
             .sum()
+    }
+
+    pub fn encode(&self, encoder: &mut Encoder) {
+        for limb in self.0 {
+            encoder.signed((limb >> 64) as i64);
+            encoder.signed(limb as i64);
+        }
+    }
+
+    pub fn decode(decoder: &mut Decoder) -> Option<Self> {
+        let mut sum = Self::default();
+        for limb in &mut sum.0 {
+            let upper = i128::from(decoder.signed()?);
+            let lower = i128::from(decoder.signed()? as u64);
+            *limb = upper << 64 | lower;
+        }
+        Some(sum)
     }
 
     /// The stored form: the limbs in decimal, lowest first, with spaces between.

@@ -1,9 +1,9 @@
 //! What is kept of the strokes. It merges exactly, in any order.
 
 mod bins;
-mod codec;
 mod counts;
 mod days;
+mod encoded;
 mod exact_sum;
 mod group;
 mod histogram;
@@ -12,7 +12,6 @@ mod places;
 mod sample;
 
 pub use bins::Slot;
-pub use codec::{Decoder, Encoder};
 pub use counts::{Counts, KEYS, MAX_COUNT};
 pub use days::{BLOCKS, Blocks, DayCounts, Days, Unit, year_of};
 pub use exact_sum::ExactSum;

@@ -2,13 +2,14 @@
 
 use super::counts::Counts;
 use super::days::DayCounts;
+use crate::support::numerics::scramble;
 
 /// A sample keeps this many strokes.
 const SIZE: usize = 8_192;
 
 /// The strokes whose hashes are lowest, so that samples merge in any order.
 ///
-/// A stroke is packed in 64 bits. From the top: whether it is negative, its latitude from −90° and
+/// A stroke is packed in 64 bits. From the top: its sensors, whether it is negative, its latitude from −90° and
 /// its longitude from 0° in thousandths, its current's exponent and seven more bits, and its level.
 /// A stroke of level `n` stands for 2ⁿ, because only that part of its file was looked at.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,20 +26,21 @@ pub struct SampledStroke {
     pub longitude: f64,
     /// In A, to 0.4 %.
     pub current: f64,
+    /// Up to 15, and 0 if it is unknown.
+    pub sensors: u8,
 }
 
 const LEVEL_BITS: u32 = 6;
 const CURRENT_BITS: u32 = 13;
 const ANGLE_BITS: u32 = 20;
+const SENSORS_BITS: u32 = 4;
+const SENSORS_SHIFT: u32 = u64::BITS - SENSORS_BITS;
 /// The bits of 2⁻²⁴, below the least current.
 const CURRENT_ZERO: u64 = (1023 - 24) << 7;
 
 fn rank(stroke: u64) -> u64 {
-    // The finaliser of SplitMix64.
-    let mut hash = stroke >> LEVEL_BITS;
-    hash = (hash ^ (hash >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    hash = (hash ^ (hash >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    (hash ^ (hash >> 31)) >> (stroke % (1 << LEVEL_BITS))
+    let without_sensors = stroke % (1 << SENSORS_SHIFT);
+    scramble(without_sensors >> LEVEL_BITS) >> (stroke % (1 << LEVEL_BITS))
 }
 
 impl Default for PlaceSample {
@@ -53,7 +55,7 @@ impl PlaceSample {
     pub fn offer(&mut self, stroke: SampledStroke, level: u8) {
         let thousandths = |degrees: f64| (degrees * 1e3 + 0.5) as i64 as u64;
         let east = stroke.longitude + if stroke.longitude < 0.0 { 360.0 } else { 0.0 };
-        let mut packed = u64::from(stroke.is_negative);
+        let mut packed = u64::from(stroke.sensors.min(15)) << 1 | u64::from(stroke.is_negative);
         packed = packed << ANGLE_BITS | thousandths(stroke.latitude + 90.0);
         packed = packed << ANGLE_BITS | thousandths(east);
         packed =
@@ -94,10 +96,6 @@ impl PlaceSample {
         self.merge(Self { strokes, ..Self::default() });
     }
 
-    pub fn limit(&self) -> u64 {
-        self.limit
-    }
-
     fn ranked(&self) -> Vec<u64> {
         let mut strokes = self.strokes.clone();
         strokes.sort_by_cached_key(|&stroke| (rank(stroke), stroke));
@@ -113,10 +111,11 @@ impl PlaceSample {
                 packed >>= bits;
                 field
             };
-            let [_, current, east, north, sign] =
-                [LEVEL_BITS, CURRENT_BITS, ANGLE_BITS, ANGLE_BITS, 1].map(next);
+            let [_level, current, east, north, sign, sensors] =
+                [LEVEL_BITS, CURRENT_BITS, ANGLE_BITS, ANGLE_BITS, 1, SENSORS_BITS].map(next);
             SampledStroke {
                 is_negative: sign == 1,
+                sensors: sensors as u8,
                 latitude: north as f64 / 1e3 - 90.0,
                 longitude: (east as f64 / 1e3 + 180.0) % 360.0 - 180.0,
                 current: f64::from_bits((current + CURRENT_ZERO) << 45 | 1 << 44),
@@ -148,6 +147,8 @@ pub struct Extent {
     pub days: DayCounts,
     /// Squares of [`Self::SIDE`], numbered from the south-west in rows.
     pub squares: Counts,
+    /// The strokes that have no time.
+    pub undated: u64,
 }
 
 impl Extent {
@@ -167,12 +168,5 @@ impl Extent {
         let corner =
             move |key| (degrees(key / Self::COLUMNS) - 90.0, degrees(key % Self::COLUMNS) - 180.0);
         self.squares.iter().map(move |(key, _)| corner(key))
-    }
-
-    pub fn merge(&mut self, other: Self) {
-        self.days.0.merge(other.days.0);
-        self.squares.merge(other.squares);
-        self.days.0.settle();
-        self.squares.settle();
     }
 }

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 _MERGE_WIDTH = 16
 _INPUT_OUTPUT_FAILURE = 4
@@ -67,39 +67,57 @@ def make_plan(arguments: Sequence[str], fulmen: str, command: str = "stats") -> 
     return Plan(plan["files"], plan["each"], plan["merge"], plan["stats"], command)
 
 
+@dataclass(frozen=True)
+class _Summary:
+    content: bytes
+    # The sets of files that overlap in time, and whose flashes were formed apart.
+    overlapping: list[list[str]]
+
+
 def run_plan(client: Client, plan: Plan, fulmen: str, retries: int) -> str:
-    # Not pure: a file may have changed since an earlier run on the same cluster.
-    summaries = [
-        client.submit(_summarize, fulmen, plan.each, [file], retries=retries, pure=False)
-        for file in plan.files
-    ]
-    while len(summaries) > 1:
-        branches = [summaries[i : i + _MERGE_WIDTH] for i in range(0, len(summaries), _MERGE_WIDTH)]
-        summaries = [
-            client.submit(_merge, fulmen, plan.merge, *branch, retries=retries)
-            for branch in branches
-        ]
+    def summarize(files: list[str]) -> Future[_Summary]:
+        # Not pure: a file may have changed since an earlier run on the same cluster.
+        return client.submit(_summarize, fulmen, plan.each, files, retries=retries, pure=False)
+
+    def merged(parts: list[Future[_Summary]]) -> list[_Summary]:
+        while len(parts) > 1:
+            branches = [parts[i : i + _MERGE_WIDTH] for i in range(0, len(parts), _MERGE_WIDTH)]
+            parts = [
+                client.submit(_merge, fulmen, plan.merge, *branch, retries=retries)
+                for branch in branches
+            ]
+        return [part.result() for part in parts]
+
+    by_file = {file: summarize([file]) for file in plan.files}
+    summaries = merged(list(by_file.values()))
+    # Only reading shows that files overlap. Each such set is then read again, by one task.
+    sets = [files for summary in summaries for files in summary.overlapping]
+    if sets:
+        joined = {file for files in sets for file in files}
+        apart = [part for file, part in by_file.items() if file not in joined]
+        summaries = merged([*map(summarize, sets), *apart])
     with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
-        inputs = _save([summary.result() for summary in summaries], folder)
-        return _run([fulmen, plan.command, *plan.stats, "--", *inputs])
+        return _run([fulmen, plan.command, *plan.stats, "--", *_save(summaries, folder)])
 
 
-def _summarize(fulmen: str, flags: list[str], inputs: list[str]) -> bytes:
+def _summarize(fulmen: str, flags: list[str], inputs: list[str]) -> _Summary:
     with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
-        output = Path(folder, "summary.parquet")
-        _run([fulmen, "summarize", *flags, f"--output={output}", "--", *inputs])
-        return output.read_bytes()
+        output, account = Path(folder, "summary.parquet"), Path(folder, "run.json")
+        outputs = [f"--output={output}", f"--run-summary={account}"]
+        _run([fulmen, "summarize", *flags, *outputs, "--", *inputs])
+        overlapping = json.loads(account.read_bytes()).get("overlapping", [])
+        return _Summary(output.read_bytes(), overlapping)
 
 
-def _merge(fulmen: str, flags: list[str], *summaries: bytes) -> bytes:
+def _merge(fulmen: str, flags: list[str], *summaries: _Summary) -> _Summary:
     with tempfile.TemporaryDirectory(prefix="fulmen-") as folder:
         return _summarize(fulmen, flags, _save(summaries, folder))
 
 
-def _save(summaries: Sequence[bytes], folder: str) -> list[str]:
+def _save(summaries: Sequence[_Summary], folder: str) -> list[str]:
     paths = [Path(folder, f"part-{index}.parquet") for index in range(len(summaries))]
     for path, summary in zip(paths, summaries, strict=True):
-        path.write_bytes(summary)
+        path.write_bytes(summary.content)
     return [str(path) for path in paths]
 
 

@@ -103,6 +103,7 @@ fn run_summary(session: &Session, ending: Ending, start: &Start) -> String {
         "files": account.map(|account| account.files),
         "rows": account.map(|account| &account.rows),
         "unreadable": account.map_or(&[][..], |account| &account.unreadable),
+        "overlapping": account.map_or(&[][..], |account| &account.overlapping),
         "outputs": Vec::from_iter(outputs.iter().map(|path| path.to_string_lossy())),
     });
     Warning::store(&session.warnings, &mut summary);

@@ -8,9 +8,10 @@ use pyo3::types::PyByteArray;
 
 use super::spelling::{KEYWORDS, in_python};
 use super::stream;
-use super::worker::{self, lock};
+use super::worker::{self};
 use crate::diagnostic::error::Result;
 use crate::output::{Outcome, check_targets, resolve, write_by_name};
+use crate::support::threads::lock;
 
 #[pyclass(frozen, module = "fulmen._native")]
 pub struct Finished {

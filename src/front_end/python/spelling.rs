@@ -12,7 +12,8 @@ static SETTINGS: LazyLock<Vec<Setting>> =
     LazyLock::new(|| JOBS.iter().flat_map(|job| job.scheduled_settings()).collect());
 
 pub fn keyword(name: &str) -> String {
-    if name == "from" { "from_".to_owned() } else { name.replace('-', "_") }
+    let is_reserved = ["from", "for"].contains(&name);
+    if is_reserved { format!("{name}_") } else { name.replace('-', "_") }
 }
 
 pub fn in_python(message: &Message) -> String {

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use pyo3::prelude::*;
@@ -13,6 +13,7 @@ use super::spelling::in_python;
 use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::diagnostic::warning::Warning;
 use crate::job::{Host, Progress};
+use crate::support::threads::lock;
 
 const TICK: Duration = Duration::from_millis(50);
 /// How long interrupted work gets to remove its partial files before the caller goes on.
@@ -67,10 +68,6 @@ impl Drop for Reading {
     fn drop(&mut self) {
         self.advance(self.0.total.load(Relaxed));
     }
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Does `work` without the GIL. A `listener` gets calls of `progress` and of `warn`.

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::spikes::Spikes;
 use crate::diagnostic::error::Error;
 use crate::diagnostic::warning::Warning;
+use crate::reading::TimeSpan;
 use crate::reading::accounting::{Positives, Reject, RowCounts, Warnings};
 use crate::support::simd;
 
@@ -18,6 +19,8 @@ pub struct Findings {
     pub warnings: Warnings,
     pub currents: CurrentCensus,
     pub positives: Positives,
+    /// Of the strokes that were put into time order.
+    pub span: Option<TimeSpan>,
     pub(super) spikes: Spikes,
     /// The settings' values that some row had.
     pub(super) matched: BTreeSet<(&'static str, String)>,
@@ -68,6 +71,7 @@ impl Findings {
         self.currents.tiny += later.currents.tiny;
         self.currents.negative += later.currents.negative;
         self.positives.add(later.positives);
+        self.span = TimeSpan::hull(self.span, later.span);
         self.spikes.append(later.spikes);
         self.matched.extend(later.matched);
     }

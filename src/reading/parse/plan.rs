@@ -42,6 +42,8 @@ pub struct Needs {
     pub wants_days: bool,
     /// Columns to carry along as text.
     pub columns: Vec<String>,
+    /// Those of them that are left empty if the table lacks them, each with the role that it then needs.
+    pub optional_columns: BTreeMap<String, Option<Role>>,
     /// A hash of each whole record.
     pub record_hashes: bool,
     /// The names of the strokes, where a record is one sensor's view of a stroke.
@@ -87,7 +89,7 @@ pub struct Plan {
     pub(super) stated_flashes: Option<Slot>,
     pub(super) ellipses: EllipseReader,
     pub(super) gives_cloud_events: bool,
-    pub(super) texts: Vec<Slot>,
+    pub(super) texts: Vec<Option<Slot>>,
     pub fixed_distance: Option<f64>,
     pub(super) normalisation: Normalisation,
     pub(super) is_unsigned: bool,

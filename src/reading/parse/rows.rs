@@ -63,6 +63,10 @@ impl Reading<'_> {
             self.read_stated_flashes(slot);
         }
         for slot in &plan.texts {
+            let Some(slot) = slot else {
+                self.strokes.texts.push(vec![None; self.ground.len()]);
+                continue;
+            };
             let text = |cell: &str| {
                 let text: String = unicode_normalization::UnicodeNormalization::nfc(cell).collect();
                 (!text.contains('\u{fffd}')).then(|| (!text.is_empty()).then(|| Arc::from(text)))

@@ -18,11 +18,6 @@ pub trait Stage: Send {
         false
     }
 
-    /// Whether it puts the strokes into time order, and so must see files that overlap as one.
-    fn needs_time_order(&self) -> bool {
-        false
-    }
-
     /// The strokes that go on, which may include some that it held back earlier.
     fn apply(&mut self, strokes: Strokes, findings: &mut Findings) -> Result<Strokes>;
 

@@ -7,8 +7,8 @@ use foldhash::HashSet;
 use super::chain::{Stage, check_held};
 use crate::diagnostic::error::Result;
 use crate::reading::parse::{Findings, Needs};
-use crate::reading::pipeline::lock;
 use crate::reading::strokes::{Strokes, needed};
+use crate::support::threads::lock;
 
 /// About 2 GiB.
 const MOST_REMEMBERED: usize = 50_000_000;

@@ -1,5 +1,8 @@
 //! Which strokes a run keeps.
 
+use std::sync::Arc;
+
+use super::Chain;
 use super::bounding_box::BoundingBox;
 use super::chain::Stage;
 use super::flashes::FlashLimits;
@@ -7,10 +10,13 @@ use super::gain::Gain;
 use super::keep::keep;
 use super::near_duplicates::Closeness;
 use super::period::Period;
+use super::within::Within;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
+use crate::reading::Strokes;
 use crate::reading::meaning::{Polarity, Role};
-use crate::region::{Footprint, Region, Selection};
+use crate::reading::parse::Findings;
+use crate::region::{Footprint, Region, Regions, Selection};
 use crate::setting::settings;
 use crate::support::units::{Current, Length};
 
@@ -129,7 +135,9 @@ impl Filters {
             .regions()?
             .map(|regions| Footprint::union(regions.all.iter().map(Region::footprint)));
         let bbox = self.bbox.map(|bbox| Footprint::rectangle(bbox.0));
-        Ok(regions.into_iter().chain(bbox).reduce(|regions, bbox| regions.intersection(&bbox)))
+        let area =
+            regions.into_iter().chain(bbox).reduce(|regions, bbox| regions.intersection(&bbox));
+        Ok(area.map(|area| self.selection.cut_out_of(area)))
     }
 
     /// Whether one of their stages must see the strokes in time order, even if no flashes are formed.
@@ -154,39 +162,109 @@ impl Filters {
         self.limits().into_iter().filter(|limit| limit.role == Role::Distance).map(Limit::stage)
     }
 
-    /// The box, the polarity and the limits on current and quality.
-    pub(super) fn on_strokes(&self) -> Vec<Box<dyn Stage>> {
-        let mut stages = Vec::new();
-        if let Some(bbox) = self.bbox {
-            let roles = [Role::Latitude, Role::Longitude];
-            stages.push(keep("bbox", &roles, "outside `bbox`", move |strokes| {
-                let (latitudes, longitudes) = strokes.places()?;
-                let positions = latitudes.iter().zip(longitudes);
-                Ok(positions.map(|(&north, &east)| bbox.contains(north, east)).collect())
-            }));
-        }
-        if let Some(wanted) = self.polarity {
-            stages.push(keep("polarity", &[], "other polarity", move |strokes| {
-                Ok(strokes.polarities.iter().map(|&polarity| polarity == wanted).collect())
-            }));
-        }
-        if let Some(Current(least)) = self.min_positive_current {
-            let is_kept = move |(&polarity, &current): (&Polarity, &f64)| {
-                (polarity != Polarity::Positive) | (current >= least * (1.0 - SAME_VALUE))
-            };
-            let reason = "beyond `min-positive-current`";
-            stages.push(keep("min-positive-current", &[Role::Current], reason, move |strokes| {
-                let currents = strokes.needed(Role::Current)?;
-                Ok(strokes.polarities.iter().zip(currents).map(is_kept).collect())
-            }));
-        }
-        for limit in self.limits() {
-            if limit.role != Role::Distance {
-                stages.push(limit.stage());
+    /// One sieve's stages. `within` has a stage of its own, since it also names the regions.
+    pub(super) fn stages(&self, sieve: Sieve) -> Vec<Box<dyn Stage>> {
+        match sieve {
+            Sieve::Place => Vec::from_iter(self.bbox.map(box_stage)),
+            Sieve::Outside => Vec::from_iter(self.selection.left_out().map(outside_stage)),
+            Sieve::Polarity => Vec::from_iter(self.polarity.map(polarity_stage)),
+            Sieve::Current | Sieve::Quality => {
+                let mut stages = Vec::new();
+                if sieve == Sieve::Current {
+                    stages.extend(self.min_positive_current.map(weak_positives_stage));
+                }
+                let limits = self.limits().into_iter().filter(|limit| limit.sieve() == Some(sieve));
+                stages.extend(limits.map(Limit::stage));
+                stages
             }
         }
-        stages
     }
+
+    pub fn sifts(&self, sieve: Sieve) -> bool {
+        !self.stages(sieve).is_empty() || (sieve == Sieve::Place && self.selection.is_given())
+    }
+
+    /// Which of some strokes a sieve keeps.
+    pub fn keeps(&self, sieve: Sieve, strokes: &Strokes) -> Result<Vec<bool>> {
+        if !self.sifts(sieve) {
+            return Ok(vec![true; strokes.len()]);
+        }
+        let mut stages = Chain(self.stages(sieve).into_iter().map(|stage| stage as _).collect());
+        if let Some(regions) = self.selection.regions()?.filter(|_| sieve == Sieve::Place) {
+            stages.0.push(Box::new(Within { regions, names_them: false }));
+        }
+        let origins = Some(Vec::from_iter(0..strokes.len() as u32));
+        let kept =
+            stages.apply(Strokes { origins, ..strokes.clone() }, &mut Findings::default())?;
+        let mut are_kept = vec![false; strokes.len()];
+        for index in kept.origins.unwrap_or_default() {
+            are_kept[index as usize] = true;
+        }
+        Ok(are_kept)
+    }
+
+    /// Whether rows that were left out for this reason had passed the period's filter, or failed it.
+    pub fn reaches_period(reason: &str) -> bool {
+        let is_distance = reason.ends_with("-distance");
+        let is_limit = reason.starts_with("beyond ") && !is_distance;
+        is_limit
+            || reason == OTHER_POLARITY
+            || reason.starts_with("outside ")
+            || reason.starts_with("in --")
+    }
+}
+
+/// A kind of filter that comes after the period's.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Sieve {
+    /// `bbox` and `within`.
+    Place,
+    Outside,
+    Polarity,
+    Current,
+    /// Sensors, ellipse and chi-square.
+    Quality,
+}
+
+impl Sieve {
+    pub const ALL: [Self; 5] =
+        [Self::Place, Self::Outside, Self::Polarity, Self::Current, Self::Quality];
+}
+
+const OTHER_POLARITY: &str = "other polarity";
+const POSITION: [Role; 2] = [Role::Latitude, Role::Longitude];
+
+fn box_stage(bbox: BoundingBox) -> Box<dyn Stage> {
+    keep("bbox", &POSITION, "outside `bbox`", move |strokes| {
+        let (latitudes, longitudes) = strokes.places()?;
+        let positions = latitudes.iter().zip(longitudes);
+        Ok(positions.map(|(&north, &east)| bbox.contains(north, east)).collect())
+    })
+}
+
+fn outside_stage(left_out: Arc<Regions>) -> Box<dyn Stage> {
+    keep("outside", &POSITION, "in `outside`", move |strokes| {
+        let (latitudes, longitudes) = strokes.places()?;
+        let holders = left_out.holders(latitudes, longitudes);
+        Ok(holders.iter().map(|&region| region == Regions::NONE).collect())
+    })
+}
+
+fn polarity_stage(wanted: Polarity) -> Box<dyn Stage> {
+    keep("polarity", &[], OTHER_POLARITY, move |strokes| {
+        Ok(strokes.polarities.iter().map(|&polarity| polarity == wanted).collect())
+    })
+}
+
+fn weak_positives_stage(Current(least): Current) -> Box<dyn Stage> {
+    let is_kept = move |(&polarity, &current): (&Polarity, &f64)| {
+        (polarity != Polarity::Positive) | (current >= least * (1.0 - SAME_VALUE))
+    };
+    let reason = "beyond `min-positive-current`";
+    keep("min-positive-current", &[Role::Current], reason, move |strokes| {
+        let currents = strokes.needed(Role::Current)?;
+        Ok(strokes.polarities.iter().zip(currents).map(is_kept).collect())
+    })
 }
 
 /// The values of one column that a setting keeps.
@@ -204,6 +282,15 @@ impl Limit {
 
     fn at_most(setting: &'static str, role: Role, value: Option<f64>) -> Option<Self> {
         Some(Self { setting, role, least: 0.0, most: value? * (1.0 + SAME_VALUE) })
+    }
+
+    /// `None` for the distance, which concerns a sensor's record and so comes earlier.
+    fn sieve(&self) -> Option<Sieve> {
+        match self.role {
+            Role::Distance => None,
+            Role::Current => Some(Sieve::Current),
+            _ => Some(Sieve::Quality),
+        }
     }
 
     fn stage(self) -> Box<dyn Stage> {

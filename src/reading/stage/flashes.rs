@@ -62,6 +62,16 @@ impl FlashLimits {
         self.flash_duration.map_or(USUAL_DURATION, |duration| (duration.0 * 1e9).round() as i64)
     }
 
+    /// Strokes that are all at hand and in time order, in their flashes.
+    pub fn form(&self, strokes: Strokes) -> Result<Strokes> {
+        let resolution = coarsest_step(MINUTE, strokes.needed_times()?);
+        let mut stage = Flashes::new(Message::default(), self.rule(None), false, resolution);
+        let findings = &mut Findings::default();
+        let mut formed = stage.apply(strokes, findings)?;
+        formed.append(stage.finish(findings)?);
+        Ok(formed)
+    }
+
     pub(super) fn rule(&self, strike_point_distance: Option<f64>) -> FlashRule {
         FlashRule {
             radius: self.radius(),
@@ -72,13 +82,21 @@ impl FlashLimits {
     }
 }
 
+/// A minute, a second or a nanosecond: the coarsest, up to `so_far`, that divides all the times.
+pub fn coarsest_step(so_far: i64, times: &[i64]) -> i64 {
+    let mut step = so_far;
+    while step > 1 && times.iter().any(|time| time % step != 0) {
+        step = if step == MINUTE { SECOND } else { 1 };
+    }
+    step
+}
+
 /// Gives each stroke its flash and its rank, and an order if the file left it without one.
 pub struct Flashes {
     purpose: Message,
     /// Whether the file numbers its flashes.
     is_numbered: bool,
     sorter: TimeOrder,
-    holds_all: bool,
     open: OpenFlashes,
     /// The coarsest of a minute, a second and a nanosecond of which all times so far are multiples.
     resolution: i64,
@@ -88,14 +106,14 @@ pub struct Flashes {
 }
 
 impl Flashes {
-    pub fn new(purpose: Message, rule: FlashRule, is_numbered: bool, holds_all: bool) -> Self {
+    /// `resolution` is that of all the times if it is known, and otherwise a minute.
+    pub fn new(purpose: Message, rule: FlashRule, is_numbered: bool, resolution: i64) -> Self {
         Self {
             purpose,
             is_numbered,
-            sorter: TimeOrder::new(holds_all),
-            holds_all,
+            sorter: TimeOrder::default(),
             open: OpenFlashes::new(rule),
-            resolution: MINUTE,
+            resolution,
             formed: 0,
             has_subsequent: false,
         }
@@ -172,16 +190,14 @@ impl Stage for Flashes {
         true
     }
 
-    fn apply(&mut self, strokes: Strokes, _: &mut Findings) -> Result<Strokes> {
-        let times = strokes.needed_times()?;
-        while self.resolution > 1 && times.iter().any(|time| time % self.resolution != 0) {
-            self.resolution = if self.resolution == MINUTE { SECOND } else { 1 };
-            // The flashes so far were formed with the longer pause, so the file is read again.
-            if self.resolution < SECOND && self.formed > 0 && !self.holds_all {
-                return Err(out_of_order());
-            }
+    fn apply(&mut self, strokes: Strokes, findings: &mut Findings) -> Result<Strokes> {
+        let was_coarse = self.resolution >= SECOND;
+        self.resolution = coarsest_step(self.resolution, strokes.needed_times()?);
+        // The flashes so far were formed with the longer pause, so the file is read again.
+        if was_coarse && self.resolution < SECOND && self.formed > 0 {
+            return Err(out_of_order());
         }
-        let released = self.sorter.push(strokes)?;
+        let released = self.sorter.push(strokes, findings)?;
         self.form(released)
     }
 
@@ -191,7 +207,7 @@ impl Stage for Flashes {
         if self.resolution == MINUTE && self.has_subsequent {
             let facts = "the times are whole minutes, too coarse to find flashes by";
             return Err(Error::data("unusable-times", facts)
-                .hint("name a finer time with `column=time=NAME`, or leave order out of `by`"));
+                .hint("name a finer time with `column=time=NAME`, or keep to `fulmen stats` without the key order"));
         }
         if self.resolution >= SECOND && self.formed > 1 {
             let facts = "the times are whole seconds, so flashes are told apart only roughly, and \

@@ -3,6 +3,7 @@
 mod averaging;
 mod bounding_box;
 mod chain;
+mod disk_sort;
 mod duplicates;
 mod filters;
 mod flashes;
@@ -17,7 +18,11 @@ mod time_order;
 mod within;
 
 pub use chain::Chain;
+pub use disk_sort::DiskSort;
 pub use duplicates::SeenRecords;
-pub use filters::Filters;
-pub use recipe::{Preselection, Recipe, Wants};
+pub use filters::{Filters, Sieve};
+pub use near_duplicates::{Closeness, SECOND_SOLUTION};
+pub use period::{Moment, Period};
+pub use recipe::{Preselection, Recipe, TableTraits, Wants};
+pub use span::Span;
 pub use time_order::is_out_of_order;

@@ -27,6 +27,8 @@ const TIMES_TO_JUDGE: u64 = 6;
 /// A network has a few solutions for a stroke, so this many in one window mean wrong times.
 const MOST_IN_WINDOW: usize = 1_000;
 
+pub const SECOND_SOLUTION: &str = "second solution";
+
 /// Two records are one stroke if they are this close in both time and place.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Closeness {
@@ -72,10 +74,10 @@ pub struct NearDuplicates {
 }
 
 impl NearDuplicates {
-    pub fn new(closeness: Closeness, holds_all: bool) -> Self {
+    pub fn new(closeness: Closeness) -> Self {
         Self {
             closeness,
-            sorter: TimeOrder::new(holds_all),
+            sorter: TimeOrder::default(),
             waiting: Strokes::default(),
             coarse_times: Some(0),
             has_dropped: false,
@@ -116,7 +118,7 @@ impl NearDuplicates {
                 }
             }
         }
-        Ok(strokes.filter(&are_kept, "second solution", &mut findings.rows))
+        Ok(strokes.filter(&are_kept, SECOND_SOLUTION, &mut findings.rows))
     }
 
     fn note_resolution(&mut self, times: &[i64]) {
@@ -157,7 +159,7 @@ impl Stage for NearDuplicates {
     }
 
     fn apply(&mut self, strokes: Strokes, findings: &mut Findings) -> Result<Strokes> {
-        let in_order = self.sorter.push(strokes)?;
+        let in_order = self.sorter.push(strokes, findings)?;
         if in_order.is_empty() {
             return Ok(in_order);
         }

@@ -206,7 +206,7 @@ fn too_many_flashes(time: i64) -> Error {
     let facts =
         format!("over {MAX_OPEN_FLASHES} flashes at one latitude start within a second of {at}");
     Error::data("unusable-times", facts)
-        .hint("check the time column with `fulmen inspect`, or leave order out of `by`")
+        .hint("check the time column with `fulmen inspect`, or keep to `fulmen stats` without the key order")
 }
 
 #[cfg(test)]

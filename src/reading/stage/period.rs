@@ -10,28 +10,65 @@ use super::keep::keep;
 use super::span::Span;
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::meaning::Role;
-use crate::setting::{settings, text_value};
-use crate::support::text::time::{self, DAY};
+use crate::setting::{SettingGroup, Stored, settings, settings_via, text_value};
+use crate::support::lapse::Lapse;
+use crate::support::text::time::{self, DAY, SECOND};
 
 const OUTSIDE: &str = "outside the time range";
 
+/// The time whose strokes are kept.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Period {
+    pub from: Option<Moment>,
+    pub before: Option<Moment>,
+    pub exclude: Vec<Span>,
+}
+
 settings! {
     #[heading(super::filters::HEADING)]
-    #[check(Self::check_ends)]
-    pub struct Period {
-        /// Keep strokes from this time on (UTC): 2017, 2017-06, 2017-06-01, 2017-06-01T12:00
+    pub struct PeriodSettings {
+        /// Keep strokes from this time on (UTC): 2017, 2017-06, 2017-06-01, 2017-06-01T12:00, today
         #[setting(value("TIME"), alias("since"))]
         from: Option<Moment>,
-
-        /// Keep strokes before this time (UTC)
+        /// Keep strokes before this time (UTC); today is the day's start
         #[setting(value("TIME"))]
         before: Option<Moment>,
-
+        /// Keep a period of this length that ends at `before`, or else at today's start: 30d, 24h
+        #[setting(value("DURATION"), excludes(&["from"]))]
+        last: Option<Lapse>,
         /// Leave out these days, up to but without the second: 2016-06-01..2016-06-26
         ///
         /// Repeat it for more. A density's years shrink by the lightning that is usual in that season.
         #[setting(value("FROM..BEFORE"))]
         exclude: Vec<Span>,
+    }
+}
+
+settings_via!(Period, PeriodSettings);
+
+impl TryFrom<PeriodSettings> for Period {
+    type Error = Error;
+
+    /// `last` becomes dates here, so that the provenance and every step of a run have the same ones.
+    fn try_from(given: PeriodSettings) -> Result<Self> {
+        let mut period = Self { from: given.from, before: given.before, exclude: given.exclude };
+        if let Some(Lapse(length)) = given.last {
+            let end = *period.before.get_or_insert_with(Moment::today);
+            period.from = Some(Moment(end.0.saturating_sub(length)));
+        }
+        period.check_ends()?;
+        Ok(period)
+    }
+}
+
+impl From<&Period> for PeriodSettings {
+    fn from(period: &Period) -> Self {
+        Self {
+            from: period.from,
+            before: period.before,
+            last: None,
+            exclude: period.exclude.clone(),
+        }
     }
 }
 
@@ -68,6 +105,38 @@ impl Period {
         kept
     }
 
+    /// The names of its settings.
+    pub const SETTINGS: [&str; 4] = ["from", "before", "last", "exclude"];
+    /// Under which the rows that `from` and `before` leave out are counted.
+    pub const REASON: &str = OUTSIDE;
+
+    pub fn to_stored(&self) -> Stored {
+        PeriodSettings::from(self).to_stored()
+    }
+
+    /// From stored settings, which may include others.
+    pub fn of_stored(stored: &Stored) -> Option<Self> {
+        let mut settings = PeriodSettings::default();
+        for (name, value) in
+            stored.iter().filter(|(name, _)| Self::SETTINGS.contains(&name.as_str()))
+        {
+            settings = settings.with(name, value).ok()?;
+        }
+        settings.try_into().ok()
+    }
+
+    /// The parts of these days that it keeps. Two periods with the same parts keep the same strokes.
+    pub fn parts_of(&self, days: impl Iterator<Item = i64>) -> Vec<Range<i64>> {
+        let kept = self.kept();
+        let mut parts = Vec::new();
+        for day in days {
+            let (start, end) = (day.saturating_mul(DAY), (day + 1).saturating_mul(DAY));
+            let clipped = kept.iter().map(|range| range.start.max(start)..range.end.min(end));
+            parts.extend(clipped.filter(|part| !part.is_empty()));
+        }
+        parts
+    }
+
     pub(super) fn stages(&self) -> Vec<Box<dyn Stage>> {
         let mut stages = Vec::new();
         if let Some(from) = self.from {
@@ -99,6 +168,11 @@ text_value!(Moment, Moment);
 pub struct Moment(pub i64);
 
 impl Moment {
+    /// The start of the present day in UTC.
+    fn today() -> Self {
+        Self(jiff::Timestamp::now().as_second().div_euclid(DAY / SECOND) * DAY)
+    }
+
     /// How much of a stroke's time must be read to compare it with this: its day may be enough.
     pub fn role(self) -> Role {
         if self.0 % DAY == 0 { Role::Date } else { Role::Time }
@@ -109,6 +183,9 @@ impl FromStr for Moment {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("today") {
+            return Ok(Self::today());
+        }
         let parts = ["", "-01", "-01-01"]
             .iter()
             .find_map(|rest| time::parse(&format!("{text}{rest}"), None));
@@ -116,7 +193,7 @@ impl FromStr for Moment {
             parts.and_then(|at| Some(at.date? + at.clock.unwrap_or(0) - at.offset.unwrap_or(0)));
         moment.map(Self).ok_or_else(|| {
             Error::usage(format!("expected a date or time, found {text:?}"))
-                .hint("write 2017, 2017-06, 2017-06-01 or 2017-06-01T12:00:00Z")
+                .hint("write 2017, 2017-06, 2017-06-01, 2017-06-01T12:00:00Z or today")
         })
     }
 }

@@ -1,9 +1,11 @@
 //! Which stages a table's strokes go through, and in what order.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use super::DiskSort;
 use super::averaging::Averaging;
 use super::chain::{Chain, Stage};
+use super::disk_sort::Spool;
 use super::duplicates::{Duplicates, SeenRecords};
 use super::filters::Filters;
 use super::flashes::Flashes;
@@ -13,12 +15,14 @@ use super::near_duplicates::NearDuplicates;
 use super::within::{OnePerRegion, Within};
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::Message;
+use crate::reading::Sieve;
 use crate::reading::accounting::Positives;
 use crate::reading::meaning::{Head, Polarity, Role, Roles};
 use crate::reading::parse::{Findings, Needs};
 use crate::reading::strokes::Strokes;
 use crate::region::Regions;
 use crate::support::simd;
+use crate::support::text::time::MINUTE;
 
 /// What a sink asks for, beyond the current or field and the polarity.
 #[derive(Default)]
@@ -26,7 +30,7 @@ pub struct Wants {
     pub needs: Needs,
     /// Each stroke once for each region that holds it.
     pub regions: bool,
-    /// Which strokes open a strike point, at this distance in m; and a survey of the whole archive.
+    /// Which strokes open a strike point, at this distance in m.
     pub strike_points: Option<f64>,
     /// The places of some of the strokes, if the table has them.
     pub sample: bool,
@@ -52,28 +56,18 @@ impl Wants {
     }
 }
 
-pub struct Recipe<'a> {
-    filters: &'a Filters,
-    regions: Option<&'a Regions>,
-    pub wants: &'a Wants,
-    seen: &'a SeenRecords,
+/// What a table's columns decide about its stages.
+#[derive(Clone, Default)]
+pub struct TableTraits {
     is_per_sensor: bool,
     /// Whether the user has named the column of the network's own flash numbers.
     has_flash_numbers: bool,
     /// What flashes must be formed for, if they must.
     flashes_for: Option<Message>,
-    /// Whether forming flashes holds the whole table, as one that is out of time order needs.
-    holds_all: bool,
 }
 
-impl<'a> Recipe<'a> {
-    pub fn new(
-        filters: &'a Filters,
-        wants: &'a Wants,
-        (roles, head): (&Roles, &Head),
-        seen: &'a SeenRecords,
-        holds_all: bool,
-    ) -> Result<Self> {
+impl TableTraits {
+    pub fn new(wants: &Wants, roles: &Roles, head: &Head) -> Self {
         let column = |role| roles.get(role).ok().flatten();
         let is_per_sensor = column(Role::Field).and(column(Role::Stroke)).is_some();
         let is_sparse = roles.layout.as_ref().is_some_and(|layout| layout.sparse);
@@ -89,33 +83,72 @@ impl<'a> Recipe<'a> {
         } else {
             None
         };
-        let regions = filters.selection.regions()?;
-        Ok(Self {
-            filters,
-            regions,
-            wants,
-            seen,
-            is_per_sensor,
-            has_flash_numbers,
-            flashes_for,
-            holds_all,
-        })
+        Self { is_per_sensor, has_flash_numbers, flashes_for }
     }
 
-    pub fn stages(&self) -> Chain<'a> {
-        let mut stages = self.archive_stages();
-        stages.0.extend(self.selection_stages().0);
-        stages
+    /// Takes in those of a table whose strokes join this one's.
+    pub fn widen(&mut self, other: &Self) {
+        self.is_per_sensor |= other.is_per_sensor;
+        self.has_flash_numbers |= other.has_flash_numbers;
+        self.flashes_for = self.flashes_for.take().or(other.flashes_for.clone());
+    }
+}
+
+pub struct Recipe<'a> {
+    filters: &'a Filters,
+    regions: Option<&'a Regions>,
+    pub wants: &'a Wants,
+    seen: &'a SeenRecords,
+    traits: TableTraits,
+    /// Takes the strokes that must be in time order, with the number of their input.
+    sort: Option<(&'a Mutex<DiskSort>, usize)>,
+}
+
+impl<'a> Recipe<'a> {
+    pub fn new(
+        filters: &'a Filters,
+        wants: &'a Wants,
+        traits: TableTraits,
+        seen: &'a SeenRecords,
+    ) -> Result<Self> {
+        let regions = filters.selection.regions()?;
+        Ok(Self { filters, regions, wants, seen, traits, sort: None })
+    }
+
+    pub fn sorting_in(self, sort: &'a Mutex<DiskSort>, origin: usize) -> Self {
+        Self { sort: Some((sort, origin)), ..self }
+    }
+
+    fn all_stages(&self) -> impl Iterator<Item = Box<dyn Stage + 'a>> {
+        let chains = [
+            self.early_stages(),
+            self.ordered_stages(MINUTE),
+            self.period_stages(),
+            self.selection_stages(),
+        ];
+        chains.into_iter().flat_map(|chain| chain.0)
     }
 
     /// The stages that give the whole archive's strokes in the period, with their flashes.
     pub fn archive_stages(&self) -> Chain<'a> {
+        let mut stages = self.early_stages();
+        let ordered = self.ordered_stages(MINUTE);
+        match self.sort {
+            Some((sort, origin)) if !ordered.0.is_empty() => {
+                stages.0.push(Box::new(Spool { sort, origin }))
+            }
+            _ => stages.0.extend(ordered.0.into_iter().chain(self.period_stages().0)),
+        }
+        stages
+    }
+
+    fn early_stages(&self) -> Chain<'a> {
         let &Self { filters, wants, .. } = self;
         let mut stages: Vec<Box<dyn Stage>> = Vec::new();
         if filters.dedupe {
             stages.push(Box::new(Duplicates(self.seen)));
         }
-        if self.is_per_sensor {
+        if self.traits.is_per_sensor {
             stages.extend(filters.on_records().map(|stage| stage as _));
             stages.push(Box::new(Averaging::default()));
         }
@@ -125,19 +158,29 @@ impl<'a> Recipe<'a> {
         if let Some(Preselection { reason, keeps }) = wants.preselection.clone() {
             stages.push(keep("", &[], reason, move |strokes| keeps(strokes)));
         }
-        if let Some(closeness) = filters.dedupe_within {
-            stages.push(Box::new(NearDuplicates::new(closeness, self.holds_all)));
+        Chain(stages)
+    }
+
+    /// Those that need the strokes in time order. Flashes are formed before any stroke is left out.
+    pub fn ordered_stages(&self, resolution: i64) -> Chain<'a> {
+        let mut stages: Vec<Box<dyn Stage>> = Vec::new();
+        if let Some(closeness) = self.filters.dedupe_within {
+            stages.push(Box::new(NearDuplicates::new(closeness)));
         }
-        // Flashes are formed before any stroke is left out.
-        if let Some(purpose) = self.flashes_for.clone() {
-            let rule = filters.flashes.rule(wants.strike_points);
-            let flashes = Flashes::new(purpose, rule, self.has_flash_numbers, self.holds_all);
-            stages.push(Box::new(flashes));
+        if let Some(purpose) = self.traits.flashes_for.clone() {
+            let rule = self.filters.flashes.rule(self.wants.strike_points);
+            let is_numbered = self.traits.has_flash_numbers;
+            stages.push(Box::new(Flashes::new(purpose, rule, is_numbered, resolution)));
         }
-        if !self.is_per_sensor {
-            stages.extend(filters.on_records().map(|stage| stage as _));
+        Chain(stages)
+    }
+
+    pub fn period_stages(&self) -> Chain<'a> {
+        let mut stages: Vec<Box<dyn Stage>> = Vec::new();
+        if !self.traits.is_per_sensor {
+            stages.extend(self.filters.on_records().map(|stage| stage as _));
         }
-        stages.extend(filters.period.stages().into_iter().map(|stage| stage as _));
+        stages.extend(self.filters.period.stages().into_iter().map(|stage| stage as _));
         Chain(stages)
     }
 
@@ -145,7 +188,9 @@ impl<'a> Recipe<'a> {
     pub fn selection_stages(&self) -> Chain<'a> {
         let &Self { filters, regions, wants, .. } = self;
         let mut stages: Vec<Box<dyn Stage>> = Vec::new();
-        stages.extend(filters.on_strokes().into_iter().map(|stage| stage as _));
+        for sieve in Sieve::ALL {
+            stages.extend(filters.stages(sieve).into_iter().map(|stage| stage as _));
+        }
         if let Some(regions) = regions {
             stages.push(Box::new(Within { regions, names_them: wants.regions }));
         }
@@ -159,14 +204,14 @@ impl<'a> Recipe<'a> {
     /// The columns that the sink and the stages read.
     pub fn needs(&self) -> Needs {
         let mut needs = self.wants.needs.clone();
-        for stage in self.stages().0 {
+        for stage in self.all_stages() {
             stage.declare(&mut needs);
         }
         needs
     }
 
     pub fn carries_state(&self) -> bool {
-        self.stages().0.iter().any(|stage| stage.carries_state())
+        self.all_stages().any(|stage| stage.carries_state())
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::chain::check_held;
 use crate::diagnostic::error::{Error, Result};
+use crate::reading::TimeSpan;
+use crate::reading::parse::Findings;
 use crate::reading::strokes::Strokes;
 
 /// A stroke may come this many strokes late.
@@ -11,7 +12,7 @@ const WINDOW: usize = 1 << 16;
 
 const OUT_OF_ORDER: &str = "out-of-order";
 
-/// The reader answers this by reading the file again, and holding all of its strokes.
+/// The reader answers this by reading the file again, and sorting its strokes on disk.
 pub fn out_of_order() -> Error {
     Error::new(
         crate::diagnostic::error::ErrorKind::Data,
@@ -25,7 +26,6 @@ pub fn is_out_of_order(error: &Error) -> bool {
 }
 
 pub struct TimeOrder {
-    holds_all: bool,
     batches: VecDeque<Strokes>,
     held: usize,
     /// Whether the batches are in order as they stand.
@@ -34,22 +34,23 @@ pub struct TimeOrder {
     latest_released: i64,
 }
 
-impl TimeOrder {
-    pub fn new(holds_all: bool) -> Self {
-        let (batches, never) = (VecDeque::new(), i64::MIN);
+impl Default for TimeOrder {
+    fn default() -> Self {
         Self {
-            holds_all,
-            batches,
+            batches: VecDeque::new(),
             held: 0,
             is_sorted: true,
-            latest_held: never,
-            latest_released: never,
+            latest_held: i64::MIN,
+            latest_released: i64::MIN,
         }
     }
+}
 
+impl TimeOrder {
     /// Takes a batch, and releases the strokes that have waited long enough. Ties keep their order.
-    pub fn push(&mut self, strokes: Strokes) -> Result<Strokes> {
+    pub fn push(&mut self, strokes: Strokes, findings: &mut Findings) -> Result<Strokes> {
         let times = strokes.needed_times()?;
+        findings.span = TimeSpan::hull(findings.span, TimeSpan::of(times));
         let is_in_order = times.first() >= Some(&self.latest_held) && times.is_sorted();
         if is_in_order {
             self.latest_held = times[times.len() - 1];
@@ -59,14 +60,12 @@ impl TimeOrder {
         self.is_sorted &= is_in_order;
         self.held += strokes.len();
         self.batches.push_back(strokes);
-        check_held(self.held, "forming flashes in a file that is not in time order")?;
 
         let mut released = Strokes::default();
-        if !self.holds_all && !self.is_sorted && self.held >= 2 * WINDOW {
+        if !self.is_sorted && self.held >= 2 * WINDOW {
             self.sort(self.held - WINDOW)?;
         }
-        while !self.holds_all
-            && self.is_sorted
+        while self.is_sorted
             && let Some(first) =
                 self.batches.pop_front_if(|first| self.held - first.len() >= WINDOW)
         {
@@ -94,8 +93,7 @@ impl TimeOrder {
     fn sort(&mut self, first: usize) -> Result<()> {
         let all = self.take_all();
         let times = all.needed_times()?;
-        let mut places: Vec<u32> = (0..all.len() as u32).collect();
-        places.sort_by_key(|&place| times[place as usize]);
+        let places = all.time_order()?;
         self.latest_held = times[places[places.len() - 1] as usize];
         let parts = <[&[u32]; 2]>::from(places.split_at(first));
         self.batches

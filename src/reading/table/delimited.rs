@@ -11,12 +11,12 @@ use super::shape::{Shape, sniff};
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::accounting::Reject;
 use crate::reading::meaning::{Head, VOCABULARY};
-use crate::reading::pipeline::lock;
 use crate::support::text::number::is_number;
 use crate::support::text::records::{
     Record, Records, Separator, blank_lines, cell_text, whole_lines, whole_records,
 };
 use crate::support::text::{scan, squash};
+use crate::support::threads::lock;
 
 const FIRST_LOOK_BYTES: usize = 128 << 10;
 

@@ -79,3 +79,8 @@ pub fn zone_area(latitude: f64) -> f64 {
 pub fn is_on_earth(latitude: f64, longitude: f64) -> bool {
     !(latitude.abs() > 90.0 || (longitude - 90.0).abs() > 270.0)
 }
+
+/// Whether both coordinates are known, and some place has them.
+pub fn is_position(latitude: f64, longitude: f64) -> bool {
+    is_on_earth(latitude, longitude) && !latitude.is_nan() && !longitude.is_nan()
+}

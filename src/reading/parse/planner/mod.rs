@@ -15,6 +15,7 @@ use draft::Planner;
 
 use super::plan::{Needs, Plan};
 use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Message;
 use crate::reading::meaning::{ReadOptions, Roles};
 use crate::reading::table::{Request, Table};
 
@@ -25,6 +26,12 @@ impl Plan {
         options: &ReadOptions,
         needs: &Needs,
     ) -> Result<Self> {
+        let needs = &mut needs.clone();
+        for (name, role) in needs.optional_columns.clone() {
+            if table.head().named(&name).is_err() {
+                needs.require(role.as_slice(), Message::setting_to("by", name));
+            }
+        }
         let plan = Self {
             request: Request { wants_hashes: needs.record_hashes, ..Request::default() },
             layout: roles.layout.as_ref().map(|layout| layout.name.clone()),

@@ -52,6 +52,9 @@ impl Planner<'_> {
 
     /// Times and positions have their own rules, and are planned with those that are needed.
     pub fn optional_numbers(&mut self) {
+        if self.needs.glances_at_places {
+            self.read_if_present(Role::Sensors);
+        }
         for &role in &self.needs.optional {
             if !role.is_of_time() && !role.is_coordinate() && !role.is_observable() {
                 self.read_if_present(role);
@@ -71,8 +74,12 @@ impl Planner<'_> {
         const KEYS: &str = "besides columns, the keys are polarity, order, year, month, day, \
             season, month-of-year, hour-of-day, file and cell:DEGREES";
         for name in &self.needs.columns {
+            if self.needs.optional_columns.contains_key(name) && self.head.named(name).is_err() {
+                self.plan.texts.push(None);
+                continue;
+            }
             let slot = self.slot(self.head.named(name).map_err(|error| error.hint(KEYS))?);
-            self.plan.texts.push(slot);
+            self.plan.texts.push(Some(slot));
         }
         Ok(())
     }

@@ -11,12 +11,12 @@ use super::values::is_list_of_strokes;
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::accounting::Reject;
 use crate::reading::meaning::{Head, Role, VOCABULARY};
-use crate::reading::pipeline::lock;
 use crate::reading::table::block::{Block, Emit, Request, Scratch, Table, hash_record};
 use crate::reading::table::cells::TextStore;
 use crate::reading::table::chunks::{Chunks, Decoded, SEARCH_BYTES};
 use crate::support::text::records::whole_lines;
 use crate::support::text::stream::peek;
+use crate::support::threads::lock;
 
 const FIRST_LOOK_BYTES: usize = 512 << 10;
 const RECORDS_IN_PIECE: usize = 2_048;

@@ -1,5 +1,7 @@
 //! A batch of ground strokes, in columns of equal length and in SI units.
 
+mod encoded;
+
 use std::sync::Arc;
 
 use super::accounting::RowCounts;
@@ -25,7 +27,7 @@ pub struct Strokes {
     pub records: Option<Vec<u32>>,
     /// The times of the cloud events among which the strokes stood. Only a fresh batch has them.
     pub cloud_events: Option<Box<Self>>,
-    /// Which of several files that are read together each stroke is from.
+    /// Which of several inputs that are read together each stroke is from.
     pub origins: Option<Vec<u32>>,
     pub ellipses: Option<Vec<ErrorEllipse>>,
     /// The semi-major axes of the ellipses that hold half of the strokes, m.
@@ -163,6 +165,17 @@ impl Strokes {
         joint.join(&mut self.ranks, later.ranks, 0);
         joint.join(&mut self.opens_strike_point, later.opens_strike_point, false);
         joint.join(&mut self.regions, later.regions, 0);
+    }
+
+    /// The strokes' places from the earliest to the latest. Ties keep their order.
+    pub fn time_order(&self) -> Result<Vec<u32>> {
+        if self.is_empty() {
+            return Ok(Vec::new());
+        }
+        let times = self.needed_times()?;
+        let mut places = Vec::from_iter(0..self.len() as u32);
+        places.sort_by_key(|&place| times[place as usize]);
+        Ok(places)
     }
 
     pub fn retain(self, mask: &[bool]) -> Self {

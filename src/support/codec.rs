@@ -1,6 +1,4 @@
-//! Numbers, texts and counts as few bytes, and back.
-
-use super::counts::{Counts, KEYS, MAX_COUNT};
+//! Numbers and texts as few bytes, and back.
 
 /// A whole number takes seven bits of each byte, lowest first. This bit says that more follow.
 const MORE_FOLLOW: u8 = 0x80;
@@ -23,6 +21,10 @@ impl Encoder {
         self.unsigned(((number << 1) ^ (number >> 63)) as u64);
     }
 
+    pub fn flag(&mut self, is_set: bool) {
+        self.0.push(is_set.into());
+    }
+
     pub fn float(&mut self, number: f64) {
         self.0.extend(number.to_le_bytes());
     }
@@ -33,18 +35,10 @@ impl Encoder {
         self.0.extend_from_slice(bytes);
     }
 
-    /// The number of keys, and then each key's distance from the one before, doubled. Most counts
-    /// are 1; any other follows its key, whose lowest bit says so.
-    pub fn counts(&mut self, counts: &Counts) {
-        self.unsigned(counts.iter().len() as u64);
-        let mut previous = 0;
-        for (key, count) in counts.iter() {
-            self.unsigned(u64::from(key - previous) << 1 | u64::from(count != 1));
-            if count != 1 {
-                self.unsigned(count);
-            }
-            previous = key;
-        }
+    /// Their number, and then each of them.
+    pub fn list<T>(&mut self, items: &[T], mut encode: impl FnMut(&mut Self, &T)) {
+        self.unsigned(items.len() as u64);
+        items.iter().for_each(|item| encode(self, item));
     }
 
     pub fn finish(self) -> Vec<u8> {
@@ -77,6 +71,10 @@ impl<'a> Decoder<'a> {
         Some((folded >> 1) as i64 ^ -((folded & 1) as i64))
     }
 
+    pub fn flag(&mut self) -> Option<bool> {
+        Some(*self.0.split_off_first()? != 0)
+    }
+
     pub fn float(&mut self) -> Option<f64> {
         let bytes = self.0.split_off(..size_of::<f64>())?;
         Some(f64::from_le_bytes(bytes.try_into().ok()?))
@@ -93,22 +91,17 @@ impl<'a> Decoder<'a> {
         self.0.split_off(..length)
     }
 
-    pub fn counts(&mut self) -> Option<Counts> {
+    pub fn text(&mut self) -> Option<&'a str> {
+        str::from_utf8(self.bytes()?).ok()
+    }
+
+    pub fn list<T>(&mut self, mut decode: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
         let length = self.length()?;
-        let mut counts = Vec::with_capacity(length);
-        let mut key = 0;
-        for index in 0..length {
-            let marked_step = self.unsigned()?;
-            let step = marked_step >> 1;
-            let count = if marked_step & 1 == 1 { self.unsigned()? } else { 1 };
-            key += step;
-            let is_repeated = step == 0 && index > 0;
-            if is_repeated || key >= u64::from(KEYS) || !(1..=MAX_COUNT).contains(&count) {
-                return None;
-            }
-            counts.push((key as u32, count));
+        let mut items = Vec::with_capacity(length);
+        for _ in 0..length {
+            items.push(decode(self)?);
         }
-        Some(Counts::from_sorted(counts))
+        Some(items)
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -129,17 +122,14 @@ mod tests {
     }
 
     #[test]
-    fn extremes_come_back_and_a_cut_is_noticed() {
-        let counts = Counts::from_sorted([(0, 1), (1, MAX_COUNT), (KEYS - 1, 2)]);
+    fn numbers_come_back_and_a_cut_is_noticed() {
+        let numbers = [0, 1, -1, 127, 128, i64::MAX, i64::MIN];
         let mut encoder = Encoder::default();
-        encoder.signed(i64::MIN);
-        encoder.counts(&counts);
+        encoder.list(&numbers, |encoder, &number| encoder.signed(number));
         let bytes = encoder.finish();
-        let read = |bytes| {
-            let mut decoder = Decoder::new(bytes);
-            Some((decoder.signed()?, decoder.counts()?))
-        };
-        assert_eq!(read(&bytes), Some((i64::MIN, counts)));
-        assert!((0..bytes.len()).all(|end| read(&bytes[..end]).is_none()));
+        assert_eq!(Decoder::new(&bytes).list(Decoder::signed).unwrap(), numbers);
+        for length in 0..bytes.len() {
+            assert_eq!(Decoder::new(&bytes[..length]).list(Decoder::signed), None);
+        }
     }
 }

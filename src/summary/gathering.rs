@@ -1,0 +1,227 @@
+//! A summary in the making: it takes the inputs' parts one by one, and counts each once.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use serde_json::Value;
+
+use super::ledger::Ledger;
+use super::loader::Loaded;
+use super::merged::{Tallies, input_list};
+use super::part::Part;
+use super::stored::StoredSummary;
+use super::unevenness::Unevenness;
+use super::{FileCounts, GroupKey, Purpose, Run, overlap};
+use crate::ErrorKind;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::reading::{Input, Inputs, SeenRecords, Source, Unreadable};
+use crate::setting::SettingGroup;
+use crate::summary::{Summarizer, Summary};
+use crate::support::text::counted;
+pub struct Gathering<'a> {
+    pub summarizer: &'a Summarizer,
+    pub remarks: Vec<Warning>,
+    ledger: Ledger,
+    tallies: Tallies,
+    files: FileCounts,
+    unreadable: Vec<Unreadable>,
+}
+
+impl<'a> Gathering<'a> {
+    pub fn new(summarizer: &'a Summarizer) -> Self {
+        Self {
+            summarizer,
+            remarks: Vec::new(),
+            ledger: Ledger::default(),
+            tallies: Tallies::new(summarizer),
+            files: FileCounts::default(),
+            unreadable: Vec::new(),
+        }
+    }
+
+    /// Says whether the part counts.
+    pub fn add_loaded(&mut self, loaded: Loaded, run: &mut Run) -> Result<bool> {
+        let Loaded { part, rejects, is_cached } = loaded;
+        let count = if is_cached { &mut self.files.cached } else { &mut self.files.read };
+        *count += part.sources.len() as u64;
+        let names = Vec::from_iter(part.sources.iter().map(|source| source.path.clone()));
+        let is_new = self.add(part, run)?;
+        if is_new && let Some(file) = &mut run.rejects {
+            for (name, spool) in names.iter().zip(rejects) {
+                file.append(name, spool)?;
+            }
+        }
+        Ok(is_new)
+    }
+
+    fn add(&mut self, mut part: Part, run: &mut Run) -> Result<bool> {
+        part.name_files(&self.summarizer.keys);
+        let Part { sources, mut tallies } = part;
+        let (count, first_path) = (sources.len(), sources[0].path.clone());
+        let mut new = 0;
+        for source in sources {
+            new += usize::from(self.ledger.admit(source)?);
+        }
+        if new == 0 {
+            return Ok(false);
+        }
+        if new < count {
+            let facts = format!(
+                "the flashes of {first_path} were formed together with other files, of which some are among the inputs once more"
+            );
+            return Err(Error::data("summary-mismatch", facts)
+                .hint("summarize the raw files again, in one run"));
+        }
+        if let Some(writer) = &mut run.writer {
+            writer.push(&tallies, count)?;
+            tallies.groups.clear();
+        }
+        self.tallies.merge(tallies);
+        self.summarizer.check_group_count(self.tallies.groups.len())?;
+        Ok(true)
+    }
+
+    /// Enters a file that was not read, since an earlier one has the same content.
+    pub fn add_copy(&mut self, input: &Input, hash: &str) -> Result<()> {
+        let original = self.ledger.with_hash(hash).cloned().unwrap_or_default();
+        let copy =
+            Source { path: input.name.clone(), locations: Vec::new(), companions: 0, ..original };
+        if copy.rows.read == 0 {
+            self.files.read += 1;
+        }
+        self.ledger.admit(copy).map(drop)
+    }
+
+    /// A fault of the settings would be every file's, so it always stops the run.
+    pub fn leave_out(&mut self, input: &Input, error: Error) -> Result<()> {
+        if !self.summarizer.keep_going || error.kind() == ErrorKind::Usage {
+            return Err(error);
+        }
+        self.unreadable.push(Unreadable { path: input.name.clone(), error: error.to_string() });
+        Ok(())
+    }
+
+    pub fn add_stored(&mut self, input: &Input, footer: Value, run: &mut Run) -> Result<()> {
+        let stored =
+            StoredSummary::new(input.location().unwrap_or("".as_ref()), footer, self.summarizer)?;
+        // A summary is left out whole or not at all, so it is checked before any of it counts.
+        if self.summarizer.keep_going
+            && let Err(error) = stored.for_each_part(&mut |_| Ok(()))
+        {
+            return self.leave_out(input, error.within(&input.name));
+        }
+        let (mut rejected, mut are_all_new) = (0, true);
+        let shared = stored.for_each_part(&mut |part| {
+            rejected += part.rejected_rows();
+            are_all_new &= self.add(part, run)?;
+            Ok(())
+        })?;
+        self.tallies.archive.merge(shared, !are_all_new);
+        if rejected > 0 && run.rejects.is_some() {
+            let rows = counted(rejected, "rejected row");
+            let facts = format!("a summary counts its {rows}, but cannot list them");
+            self.remarks.push(Warning::new("rejects-not-listed", facts).within(&input.name));
+        }
+        if let Some(setting) = stored.unapplied(&self.summarizer.reader.options.to_stored()) {
+            let facts = message!(
+                "{} does not apply to a summary, whose files were read without it",
+                setting
+            );
+            self.remarks.push(Warning::new("setting-without-effect", facts).within(&input.name));
+        }
+        self.unreadable.extend_from_slice(stored.unreadable());
+        self.files.summaries += 1;
+        run.watch(input.size())
+    }
+
+    /// The sets of raw files that overlap in time. A stream cannot be read again.
+    pub fn overlapping_files<'i>(&self, inputs: &'i Inputs) -> Vec<Vec<&'i Input>> {
+        let sets = overlap::overlapping(&self.ledger.sources);
+        if sets.is_empty() {
+            return Vec::new();
+        }
+        let files = inputs.files.iter().filter(|input| input.file.is_some());
+        let by_name = HashMap::from_iter(files.map(|input| (&input.name, input)));
+        let raw = |set: &Vec<usize>| {
+            let names = set.iter().map(|&index| &self.ledger.sources[index].path);
+            Vec::from_iter(names.filter_map(|name| by_name.get(name).copied()))
+        };
+        sets.iter().map(raw).filter(|files| files.len() > 1).collect()
+    }
+
+    pub fn remarks_on_rejects(self) -> Vec<Warning> {
+        self.remarks.into_iter().filter(|it| it.code() == "rejects-not-listed").collect()
+    }
+
+    /// Files with times that were put into order share no row unless they overlap, and those were
+    /// read together.
+    pub fn note_files_deduped_apart(&mut self, has_cache: bool) {
+        let is_timed = |source: &Source| source.span.is_some() || source.rows.used == 0;
+        let are_apart = has_cache || self.files.summaries > 0;
+        if are_apart && !self.ledger.sources.iter().all(is_timed) {
+            let facts =
+                "with a cache or summaries, `dedupe` cannot find rows that stand in two files";
+            let remedy = "if the files overlap, join them first with `fulmen convert`";
+            self.remarks.push(Warning::new("dedupe-incomplete", facts).remedy(remedy));
+        }
+    }
+
+    pub fn note_forgetting(&mut self, seen: &SeenRecords) {
+        if seen.has_forgotten {
+            let facts = "`dedupe` remembers at most 50 million strokes, so it compared only files that are near in order";
+            self.remarks.push(Warning::new("dedupe-incomplete", facts));
+        }
+    }
+
+    pub fn finish(self, inputs: &Inputs) -> Result<Summary> {
+        let Self { summarizer, mut remarks, ledger, mut tallies, mut files, mut unreadable } = self;
+        let (sources, copies) = ledger.close();
+        // A file that was unreadable when it was summarised may have been mended and given again.
+        unreadable.retain(|input| sources.iter().all(|source| source.path != input.path));
+        unreadable.dedup();
+        files.duplicate = copies.len() as u64;
+        files.unreadable = unreadable.len() as u64;
+
+        let paths = |set: Vec<usize>| set.iter().map(|&at| sources[at].path.clone()).collect();
+        let overlapping = Vec::from_iter(overlap::overlapping(&sources).into_iter().map(paths));
+        let filters = &summarizer.reader.filters;
+        remarks.extend(copies_warning(&copies));
+        if summarizer.keys.contains(&GroupKey::Order) || filters.needs_time_order() {
+            remarks.extend(overlap::warning(&overlapping));
+        }
+        remarks.extend(inputs.warning());
+        remarks.extend(filters.selection.warnings());
+
+        tallies.settle();
+        let Tallies { groups, archive } = tallies;
+        let survey = archive.survey.complete().filter(|_| summarizer.purpose != Purpose::Storing);
+        let surveyed = survey.map(|survey| survey.open(filters)).transpose()?.map(Arc::new);
+        let mut summary = Summary {
+            summarizer: summarizer.clone(),
+            input_list: input_list(&sources),
+            unevenness: None,
+            groups,
+            archive,
+            surveyed,
+            sources,
+            overlapping,
+            files,
+            unreadable,
+            remarks,
+        };
+        summary.unevenness = Unevenness::of(&summary.sample_of_used());
+        Ok(summary)
+    }
+}
+
+fn copies_warning(copies: &[(String, String)]) -> Option<Warning> {
+    let (copy, original) = copies.first()?;
+    let more = match copies.len() as u64 - 1 {
+        0 => String::new(),
+        more => format!("; so it is with {}", counted(more, "other file")),
+    };
+    let facts = format!("{copy} has the same content as {original} and is counted once{more}");
+    Some(Warning::new("repeated-input", facts))
+}

@@ -1,0 +1,204 @@
+//! A sample of the whole archive, before any selection. Places are judged against it, and the
+//! audit looks at it.
+//!
+//! It takes whole slices of time and space, so that a flash, or a stroke with its second solution,
+//! is in it together or not at all. Small archives are in it completely.
+
+mod encoded;
+mod opened;
+
+pub use opened::{Surveyed, SurveyedStroke};
+
+use super::quantity::{Kept, Quantity};
+use crate::diagnostic::error::Result;
+use crate::reading::{Needs, Order, Point, Role, Strokes};
+use crate::summary::Summarizer;
+use crate::support::earth::is_position;
+use crate::support::numerics::scramble;
+use crate::support::text::time::{MINUTE, SECOND};
+
+/// The most strokes that it keeps.
+const SIZE: usize = 1 << 18;
+/// Under 2 % of flashes reach across the end of such a slice.
+const SLICE_DURATION: i64 = 16 * SECOND;
+const SLICE_DEGREES: f64 = 4.0;
+
+/// Positions are kept to 11 m, currents to 10 A, lengths to 10 m, and chi-square to a tenth.
+const STEPS_PER_DEGREE: f64 = 1e4;
+const CURRENT_STEP: f64 = 10.0;
+const LENGTH_STEP: f64 = 10.0;
+const STEPS_PER_CHI_SQUARE: f64 = 10.0;
+const NO_ANGLE: i32 = i32::MIN;
+
+/// The strokes of the slices whose hashes are lowest, so that surveys merge in any order.
+#[derive(Debug, Clone)]
+pub struct Survey {
+    records: Vec<Record>,
+    /// It has every stroke whose slice has a lower hash than this, and no other.
+    limit: u32,
+}
+
+/// Each number but the time and the angles is one more than its steps, and 0 if it is unknown.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Record {
+    time: i64,
+    north: i32,
+    east: i32,
+    current: u32,
+    location_error: u16,
+    semi_major: u16,
+    chi_square: u16,
+    sensors: u8,
+    polarity: u8,
+    order: u8,
+    slice: u32,
+}
+
+impl Default for Survey {
+    fn default() -> Self {
+        Self { records: Vec::new(), limit: u32::MAX }
+    }
+}
+
+impl Record {
+    /// Times of whole minutes or days would make the slices huge, so each stroke is then its own.
+    fn hash_of_slice(time: i64, north: i32, east: i32, current: u32) -> u32 {
+        const SLICE_STEPS: i32 = (SLICE_DEGREES * STEPS_PER_DEGREE) as i32;
+        let place = |north: i32, east: i32| u64::from(north as u32) << 32 | u64::from(east as u32);
+        let (when, place) = if time == Strokes::NO_TIME || time % MINUTE == 0 {
+            (time ^ i64::from(current), place(north, east))
+        } else {
+            let square = place(north.div_euclid(SLICE_STEPS), east.div_euclid(SLICE_STEPS));
+            (time.div_euclid(SLICE_DURATION), square)
+        };
+        let hash = (scramble(scramble(when as u64) ^ place) >> 32) as u32;
+        hash.min(u32::MAX - 1)
+    }
+}
+
+/// NaN gives 0.
+fn one_more_than_steps(steps: f64) -> u32 {
+    (steps + 1.5) as u32
+}
+
+impl Survey {
+    /// The fraction of the archive's strokes that it holds.
+    fn fraction(&self) -> f64 {
+        f64::from(self.limit) / f64::from(u32::MAX)
+    }
+
+    fn lower_limit(&mut self, limit: u32) {
+        if limit < self.limit {
+            self.limit = limit;
+            self.records.retain(|record| record.slice < limit);
+        }
+    }
+
+    fn trim(&mut self) {
+        if self.records.len() > SIZE {
+            let mut slices = Vec::from_iter(self.records.iter().map(|record| record.slice));
+            let (_, &mut first_left_out, _) = slices.select_nth_unstable(SIZE);
+            self.lower_limit(first_left_out);
+        }
+    }
+
+    fn trim_if_large(&mut self) {
+        if self.records.len() >= SIZE + SIZE / 2 {
+            self.trim();
+        }
+    }
+
+    fn in_time_order(&self) -> Vec<Record> {
+        let mut records = self.records.clone();
+        records.sort_unstable();
+        records
+    }
+}
+
+impl Quantity for Survey {
+    const NAME: &str = "survey";
+    const POINTS: &[Point] = &[Point::BeforeSelection];
+    const KEPT: Kept = Kept::Once;
+
+    fn is_on(summarizer: &Summarizer) -> bool {
+        summarizer.surveys()
+    }
+
+    fn declare(needs: &mut Needs) {
+        needs.read_if_present(&[Role::Time, Role::Latitude, Role::Longitude, Role::Sensors]);
+        needs.location_errors = true;
+    }
+
+    fn gather(&mut self, _: Point, strokes: &Strokes) -> Result<()> {
+        let [latitudes, longitudes, currents, sensors, semi_majors, chi_squares] = [
+            Role::Latitude,
+            Role::Longitude,
+            Role::Current,
+            Role::Sensors,
+            Role::SemiMajor,
+            Role::ChiSquare,
+        ]
+        .map(|role| strokes.get(role));
+        for index in 0..strokes.len() {
+            let value = |column: Option<&[f64]>| column.map_or(f64::NAN, |values| values[index]);
+            let time = strokes.times.as_ref().map_or(Strokes::NO_TIME, |times| times[index]);
+            let (north, east) = angles(value(latitudes), value(longitudes));
+            let current = one_more_than_steps(value(currents) / CURRENT_STEP);
+            let slice = Record::hash_of_slice(time, north, east, current);
+            if slice >= self.limit {
+                continue;
+            }
+            let short = |steps: f64| one_more_than_steps(steps).min(u16::MAX.into()) as u16;
+            self.records.push(Record {
+                time,
+                north,
+                east,
+                current,
+                location_error: short(value(strokes.location_errors.as_deref()) / LENGTH_STEP),
+                semi_major: short(value(semi_majors) / LENGTH_STEP),
+                chi_square: short(value(chi_squares) * STEPS_PER_CHI_SQUARE),
+                sensors: short(value(sensors)).min(u8::MAX.into()) as u8,
+                polarity: strokes.polarities[index] as u8,
+                order: strokes.orders.as_ref().map_or(Order::Unknown, |all| all[index]) as u8,
+                slice,
+            });
+        }
+        self.trim_if_large();
+        Ok(())
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.lower_limit(other.limit);
+        let limit = self.limit;
+        self.records.extend(other.records.into_iter().filter(|record| record.slice < limit));
+        self.trim_if_large();
+    }
+
+    fn merge_overlapping(&mut self, mut other: Self) {
+        let known = self.in_time_order();
+        other.records.retain(|record| known.binary_search(record).is_err());
+        self.merge(other);
+    }
+
+    fn settle(&mut self) {
+        self.trim();
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        self.encode()
+    }
+
+    fn from_bytes(bytes: &[u8]) -> Option<Self> {
+        Self::decode(bytes)
+    }
+}
+
+/// The steps north and east, with the longitude from −180°.
+fn angles(latitude: f64, longitude: f64) -> (i32, i32) {
+    if !is_position(latitude, longitude) {
+        return (NO_ANGLE, NO_ANGLE);
+    }
+    // Above zero a conversion rounds down, and is faster than `round`.
+    let steps = |degrees: f64| ((degrees + 180.0) * STEPS_PER_DEGREE + 0.5) as i32 - 1_800_000;
+    (steps(latitude), steps(if longitude >= 180.0 { longitude - 360.0 } else { longitude }))
+}
