@@ -23,6 +23,7 @@
 #[doc = include_str!("../README.md")]
 struct Readme;
 
+mod audit;
 mod diagnostic;
 mod front_end;
 mod inference;

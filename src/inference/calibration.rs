@@ -36,7 +36,6 @@ pub struct Calibration {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct CalibrationErrors {
     pub gain: f64,
-    pub scatter: f64,
     pub half_point: f64,
     pub plateau: f64,
 }
@@ -51,7 +50,6 @@ struct StoredCalibration {
     scatter: f64,
     scatter_low: f64,
     scatter_high: f64,
-    calibration_speed_m_s: Option<f64>,
     #[serde(skip)]
     curve: Option<StoredCurve>,
 }
@@ -78,11 +76,6 @@ impl Calibration {
         self.stored.scatter
     }
 
-    /// The speed, in m/s, that turned fields into the reported currents, if fields were compared.
-    pub fn speed(&self) -> Option<f64> {
-        self.stored.calibration_speed_m_s
-    }
-
     /// The detection efficiency against the current as it is reported, before the gain is undone.
     pub fn curve(&self) -> Option<DetectionCurve> {
         let StoredCurve { half_point_ka, width, plateau, .. } = self.stored.curve?;
@@ -101,7 +94,7 @@ impl Calibration {
         let stored = &self.stored;
         let mut errors = CalibrationErrors {
             gain: log_error(stored.gain_low, stored.gain_high),
-            scatter: log_error(stored.scatter_low, stored.scatter_high),
+            
             ..CalibrationErrors::default()
         };
         if let Some(curve) = stored.curve {
@@ -158,9 +151,6 @@ impl StoredCalibration {
     fn check(&self) -> Result<()> {
         check_rising("gain", [1e-3, self.gain_low, self.gain, self.gain_high, 1e3])?;
         check_rising("scatter", [0.0, self.scatter_low, self.scatter, self.scatter_high, 100.0])?;
-        if let Some(speed) = self.calibration_speed_m_s {
-            check_rising("calibration_speed_m_s", [1e6, speed, 3e8])?;
-        }
         if let Some(curve) = self.curve {
             let StoredCurve { half_point_ka_low: low, half_point_ka_high: high, .. } = curve;
             check_rising("half_point_ka", [1e-6, low, curve.half_point_ka, high, 1e6])?;

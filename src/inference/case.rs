@@ -13,6 +13,7 @@ use crate::inference::subject::Restoration;
 use crate::physics::stroke::ModelKind;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::{Measure, Sample};
+use super::methods::censored;
 
 /// All that decides a case, beside its strokes.
 #[derive(Clone, Copy)]
@@ -62,16 +63,20 @@ pub struct Case<'a> {
 impl<'a> Case<'a> {
     /// `None` for a group without strokes.
     pub fn new(setup: Setup<'a>, samples: &'a Samples) -> Option<Self> {
-        let calibration_speed = setup.settings.calibration().unwrap_or(setup.speeds.factor.mean);
+        let calibration_speed = setup.settings.calibration_speed_for(setup.speeds.factor.mean);
         let to_current = far_field_constant(REFERENCE_DISTANCE) / calibration_speed;
         let restored = setup.restored(samples.fields(calibration_speed)?, to_current);
         let restoration_failed = restored.is_err();
         let fields = restored.ok().or_else(|| samples.fields(calibration_speed))?;
-        let field_fit = match setup.settings.detection_threshold {
-            Some(threshold) => truncated::fit(&fields, threshold.field(calibration_speed)),
-            None => FieldFit::fit(&fields),
-        };
-        Some(Self {
+        let fit = |fields: &Sample| match setup.settings.detection_threshold {
+Some(threshold) => truncated::fit(fields, threshold.field(calibration_speed)),
+None => FieldFit::fit(fields),
+};
+let field_fit = match setup.settings.censor_above {
+Some(level) => censored::fit(&fields, level.0 / to_current, fit),
+None => fit(&fields),
+};
+Some(Self {
             setup,
             samples,
             fields,
@@ -111,7 +116,7 @@ impl<'a> Case<'a> {
 
     /// Kolmogorov's distance between the fields and their log-normal fit.
     pub fn distance(&self) -> Option<f64> {
-        *self.distance.get_or_init(|| self.field_fit.ok()?.distance_to(&self.fields))
+        *self.distance.get_or_init(|| self.field_fit.ok()?.distance_to(&self.fields, self.censored_above()))
     }
 
     pub fn deconvolution(&self) -> Result<&Deconvolution, NoAnswer> {
@@ -120,7 +125,17 @@ impl<'a> Case<'a> {
         self.deconvolution.get_or_init(fit).as_ref().map_err(|why| *why)
     }
 
-    /// The strokes that were recorded.
+    /// What turns a field into the current that the network would report.
+pub fn to_current(&self) -> f64 {
+far_field_constant(REFERENCE_DISTANCE) / self.calibration_speed
+}
+
+/// The field above which a stroke counts only as stronger.
+pub fn censored_above(&self) -> Option<f64> {
+Some(self.setup.settings.censor_above?.0 / self.to_current())
+}
+
+/// The strokes that were recorded.
     pub fn strokes(&self) -> u64 {
         self.samples.count(Measure::Field) + self.samples.count(Measure::Current)
     }
@@ -133,7 +148,7 @@ impl<'a> Case<'a> {
     /// The fraction of a method's strokes whose fields come from taking the network as right on
     /// average.
     pub fn self_calibrated_fraction(&self, speed: SpeedUse) -> f64 {
-        if self.setup.settings.calibration().is_some() {
+        if self.setup.settings.known_calibration_speed().is_some() {
             return 0.0;
         }
         let (current, field) = match speed {

@@ -34,6 +34,10 @@ pub struct Estimate {
     /// The unit that decided the interval of the median, or of the mean where there is no median.
     pub sampling_unit: Option<SamplingUnit>,
     pub doubts: Vec<Doubt>,
+/// The statistics that lie beyond the strongest stroke.
+pub extrapolated: Vec<Statistic>,
+/// Kept where groups are to be compared.
+pub variation: Option<Box<Variation>>,
 }
 
 impl Estimate {
@@ -57,6 +61,8 @@ pub enum Doubt {
     /// The estimate stands in for a deconvolution that failed.
     DeconvolutionFailed,
     LognormalMisfit,
+    /// Of a shape with constants.
+    PoorFit,
     HeavyWeights,
     FewStormDays,
 }
@@ -65,7 +71,14 @@ impl Doubt {
     /// The doubts about a group: those of its recommended row, or of all if there is none.
     pub fn of_rows(rows: &[Estimate]) -> Vec<Self> {
         match rows.iter().find(|row| row.recommended) {
-            Some(row) => row.doubts.clone(),
+            Some(recommended) => {
+let mut doubts = recommended.doubts.clone();
+// A shape was asked for by name, so its constants will be quoted.
+if !doubts.contains(&Self::PoorFit) && rows.iter().any(|row| row.doubts.contains(&Self::PoorFit)) {
+doubts.push(Self::PoorFit);
+}
+doubts
+}
             None => Self::of_unanswered(rows.iter().flat_map(|row| row.doubts.iter().copied())),
         }
     }
@@ -108,11 +121,13 @@ choice! {
     }
 }
 
-/// How far the methods that fit a log-normal can be trusted.
-#[derive(Debug, Clone)]
+/// How far the methods that fit a shape can be trusted.
+#[derive(Debug, Clone, Default)]
 pub struct Diagnostics {
     /// Kolmogorov's distance between the fields and their log-normal distribution.
-    pub distance: Option<f64>,
+pub distance: Option<f64>,
+/// The same for a shape with constants.
+pub shape_distance: Option<f64>,
 
     /// The standard errors of the headline statistics that come from the finite number of draws.
     pub draw_errors: Option<Statistics>,

@@ -23,6 +23,7 @@ use crate::inference::subject::{Subject, Units};
 use crate::physics::stroke::Model;
 use crate::setting::Field;
 use crate::tally::{Days, Unit};
+use super::ratio;
 
 /// A sampling margin of this part of the median puts a factor of 3 between its limits.
 const WIDEST_USEFUL_MARGIN: f64 = 0.577;
@@ -55,7 +56,7 @@ impl SpeedChoice {
     }
 
     pub fn calibration_speed(&self) -> f64 {
-        self.settings.calibration().unwrap_or(self.speeds().factor.mean)
+        self.settings.calibration_speed_for(self.speeds().factor.mean)
     }
 }
 
@@ -74,6 +75,7 @@ struct Errors<'a> {
 impl Inference {
     pub fn new(settings: &Settings) -> Result<Self> {
         settings.check()?;
+let settings = &settings.resolved()?;
         let choice = |(kind, settings): (_, Settings)| {
             let prepare = |(model, speeds)| {
                 let replicates = settings.intervals.then(|| Replicates::new(&settings, &speeds));
@@ -142,26 +144,6 @@ impl Inference {
         rows
     }
 
-    /// A method's statistics without each of the `units`, under the model with this index. They are
-    /// `None` where the other units give no answer.
-    pub fn replicates(
-        &self,
-        subject: Subject,
-        method: Method,
-        model: usize,
-        units: &dyn Units,
-    ) -> Vec<Option<Statistics>> {
-        let samples = Samples::of(subject.tallies);
-        let whole = Case::new(self.setup(subject, model), &samples);
-        let without = |unit: usize| {
-            let whole = whole.as_ref()?;
-            let solve = |part: Option<&Case>| jackknife::replicate(whole, part?, method);
-            let result = jackknife::without_unit(whole, units, unit, solve)?;
-            Some(Statistics::new(&self.statistics, |statistic| result.statistic(statistic)))
-        };
-        (0..units.strokes_by_unit().len()).map(without).collect()
-    }
-
     /// A group's histogram and fitted densities, under the first model.
     pub fn profile_of(&self, subject: Subject) -> Option<Profile> {
         Profile::of(&Case::new(self.setup(subject, 0), &Samples::of(subject.tallies))?)
@@ -196,11 +178,11 @@ impl Inference {
             if days.effective_days() < LEAST_DAYS - 1e-9 {
                 return None;
             }
-            let by = |unit, units: &dyn Units| {
-                Jackknives::new(case, unit, units, methods, &self.with_curve)
+            let by = |unit, blocks: &Blocks| {
+Jackknives::new(case, unit, blocks, methods, &self.with_curve)
             };
             jackknives.push(by(SamplingUnit::Day, &days.blocks(Unit::Day)?));
-            jackknives.extend(subject.years.map(|years| by(SamplingUnit::Year, years)));
+            jackknives.extend(days.years().map(|years| by(SamplingUnit::Year, &years)));
         }
         Some(Errors { replicates, jackknives })
     }
@@ -264,15 +246,35 @@ impl Inference {
             undetected: case.undetected(method),
             effective_days: None,
             doubts: case.doubts(method),
+extrapolated: case.extrapolated(method, &self.statistics),
+variation: errors.zip(result).and_then(|(errors, result)| self.variation(case, method, result, errors)),
             diagnostics: diagnostics.map(Box::new),
         }
     }
 
-    fn diagnose(&self, case: &Case, method: Method, result: &Distribution) -> Option<Diagnostics> {
+    /// `None` unless groups are to be compared.
+fn variation(&self, case: &Case, method: Method, result: &Distribution, errors: &Errors) -> Option<Box<Variation>> {
+self.settings.relative_to.as_ref()?;
+let compared = Arc::from(ratio::compared(&self.settings));
+let whole = Statistics::new(&compared, |statistic| result.statistic(statistic));
+let without = |unit: SamplingUnit| {
+let mut jackknives = errors.jackknives.iter().map(|all| &all.methods[method as usize]);
+jackknives.find(|it| it.unit == unit).map_or(Vec::new(), |it| it.by_block(&compared, &whole))
+};
+let independent = errors.replicates.for_currents(case, method, result, Vec::new())?;
+let [independent_low, independent_high] = independent.sampling_limits(&compared);
+Some(Box::new(Variation { days: without(SamplingUnit::Day), years: without(SamplingUnit::Year), independent_low, independent_high }))
+}
+
+fn diagnose(&self, case: &Case, method: Method, result: &Distribution) -> Option<Diagnostics> {
+if let Distribution::Shaped(shaped) = result {
+return Some(Diagnostics { shape_distance: Some(shaped.distance), ..Diagnostics::default() });
+}
         let draw_error =
             |statistic| monte_carlo::standard_error(result, statistic, self.settings.draws.0);
         method.fits_lognormal().then(|| Diagnostics {
             distance: case.distance(),
+shape_distance: None,
             draw_errors: (method == Method::MonteCarlo)
                 .then(|| Statistics::new(&self.headline, draw_error)),
         })

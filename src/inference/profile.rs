@@ -50,7 +50,7 @@ impl Profile {
         let density = |above: &dyn Fn(f64) -> f64| -> Density {
             grid.windows(3).map(|span| (span[1], per_decade(&[span[0], span[2]], above))).collect()
         };
-        let currents = [(Method::Lognormal, 1.0), (Method::Deconvolved, seen)]
+        let currents = [(Method::Lognormal, 1.0), (Method::Deconvolved, seen), (Method::TwoSegment, 1.0), (Method::Mixture, 1.0)]
             .into_iter()
             .filter(|&(method, _)| case.setup.settings.runs(method))
             .filter_map(|(method, part)| {

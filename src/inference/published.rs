@@ -47,7 +47,8 @@ impl CurrentDistribution {
         match *self {
             Self::LogNormal(distribution) => normal_above(distribution.score(current)),
             Self::TwoSegment { weak, strong } => {
-                normal_above(weak.score(current).max(strong.score(current)))
+                let (one, other) = (weak.score(current), strong.score(current));
+normal_above(if weak.sigma_ln >= strong.sigma_ln { one.max(other) } else { one.min(other) })
             }
             Self::LogLogistic { median, exponent } => {
                 1.0 / (1.0 + (current / median).powf(exponent))
@@ -63,7 +64,10 @@ impl CurrentDistribution {
     pub fn at_score(&self, score: f64) -> f64 {
         match *self {
             Self::LogNormal(distribution) => distribution.at_score(score),
-            Self::TwoSegment { weak, strong } => weak.at_score(score).min(strong.at_score(score)),
+            Self::TwoSegment { weak, strong } => {
+let (one, other) = (weak.at_score(score), strong.at_score(score));
+if weak.sigma_ln >= strong.sigma_ln { one.min(other) } else { one.max(other) }
+}
             Self::LogLogistic { median, exponent } => {
                 median * (normal_below(score) / normal_above(score)).powf(1.0 / exponent)
             }

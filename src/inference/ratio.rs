@@ -2,11 +2,7 @@
 //!
 //! Both groups lose the same days at a time, so a storm that they share moves both and cancels.
 
-use crate::inference::intervals::sampling_error::student;
 use crate::inference::{Settings, Statistic, Statistics};
-
-/// The z-score of a 95 % limit.
-const Z: f64 = 1.959_964;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ratio {
@@ -37,77 +33,35 @@ pub fn compared(settings: &Settings) -> Vec<Statistic> {
 /// How the [`compared`] statistics of one estimate vary.
 #[derive(Debug, Clone)]
 pub struct Variation {
-    /// Without each block of days, by its index. A block without strokes gives the whole's values,
-    /// and `None` stands where the other blocks give no answer.
-    pub days: Option<Vec<Option<Statistics>>>,
-    /// Likewise without each year.
-    pub years: Option<Vec<Option<Statistics>>>,
-    /// The 95 % limits from sampling alone, with the strokes taken as independent.
-    pub independent_low: Statistics,
-    pub independent_high: Statistics,
-    /// With each error that is not one of sampling at one standard deviation, if it counts.
-    pub if_speed_scatter: Option<Statistics>,
-    pub if_mean_speed: Option<Statistics>,
-    pub if_calibration: Option<Statistics>,
+/// Without each block of days, and without each of years. Empty if that is no unit of sampling.
+pub days: Vec<Statistics>,
+pub years: Vec<Statistics>,
+/// The 95 % limits from sampling alone, with the strokes taken as independent.
+pub independent_low: Statistics,
+pub independent_high: Statistics,
 }
 
-impl Variation {
-    /// `None` if a replicate has no answer.
-    fn term(&self, statistic: Statistic, value: f64) -> Option<Term> {
-        let values = |replicates: &Option<Vec<Option<Statistics>>>| -> Option<Vec<f64>> {
-            replicates.iter().flatten().map(|part| part.as_ref()?.get(statistic)).collect()
-        };
-        Some(Term {
-            value,
-            low: self.independent_low.get(statistic),
-            high: self.independent_high.get(statistic),
-            without_days: values(&self.days)?,
-            without_years: values(&self.years)?,
-        })
-    }
+impl Estimate {
+/// It has no limits if a replicate has no answer.
+fn term(&self, statistic: Statistic) -> Option<Term> {
+let value = self.currents.statistics.get(statistic)?;
+let values = |replicates: &[Statistics]| -> Option<Vec<f64>> { replicates.iter().map(|it| it.get(statistic)).collect() };
+let varied = |variation: &Variation| {
+Some(Term {
+value,
+low: variation.independent_low.get(statistic),
+high: variation.independent_high.get(statistic),
+without_days: values(&variation.days)?,
+without_years: values(&variation.years)?,
+})
+};
+Some(self.variation.as_deref().and_then(varied).unwrap_or(Term { value, ..Term::default() }))
 }
 
-/// One estimate's side of a ratio.
-#[derive(Clone, Copy)]
-pub struct Compared<'a> {
-    pub statistics: &'a Statistics,
-    /// `None` if the estimate has no intervals.
-    pub variation: Option<&'a Variation>,
-    /// The index of its speed distribution. The errors of different ones do not cancel.
-    pub speed_choice: usize,
+/// `None` if either lacks the statistic, or the reference's is zero.
+pub fn ratio_to(&self, reference: &Self, statistic: Statistic) -> Option<Ratio> {
+Ratio::of(&self.term(statistic)?, &reference.term(statistic)?, 0.0)
 }
-
-impl Compared<'_> {
-    /// `None` if either lacks the statistic, or the reference's is zero.
-    pub fn ratio_to(self, reference: Self, statistic: Statistic) -> Option<Ratio> {
-        let own_value = self.statistics.get(statistic)?;
-        let reference_value = reference.statistics.get(statistic)?;
-        let bare = |value: f64| Term { value, ..Term::default() };
-        let term = |side: Self, value: f64| {
-            side.variation.and_then(|it| it.term(statistic, value)).unwrap_or_else(|| bare(value))
-        };
-        let other_error = self.error_left_beside(reference, statistic);
-        Ratio::of(&term(self, own_value), &term(reference, reference_value), other_error)
-    }
-
-    /// What is left in the ratio's logarithm of the errors of speed and calibration. A common
-    /// factor cancels wholly in a quantile, and in a fraction as far as the two tails are alike.
-    fn error_left_beside(self, reference: Self, statistic: Statistic) -> f64 {
-        let left = |error: fn(&Variation) -> &Option<Statistics>, is_shared: bool| {
-            let shift = |side: Self| {
-                let shifted = error(side.variation?).as_ref()?.get(statistic)?;
-                Some((shifted / side.statistics.get(statistic)?).ln()).filter(|ln| ln.is_finite())
-            };
-            let own = shift(self).unwrap_or(0.0);
-            let other = shift(reference).unwrap_or(0.0);
-            if is_shared { own - other } else { own.hypot(other) }
-        };
-        let share_speeds = self.speed_choice == reference.speed_choice;
-        let scatter = left(|variation| &variation.if_speed_scatter, share_speeds);
-        let mean_speed = left(|variation| &variation.if_mean_speed, share_speeds);
-        let calibration = left(|variation| &variation.if_calibration, true);
-        scatter.hypot(mean_speed).hypot(calibration)
-    }
 }
 
 impl Ratio {
@@ -139,7 +93,7 @@ impl Ratio {
         let by_years = paired_margin(own, reference, |term| &term.without_years);
         let factor = |limit: f64| {
             let sampling = (limit / value).ln().abs().max(by_days).max(by_years);
-            sampling.hypot(Z * other_error).exp()
+            sampling.hypot(Z_95 * other_error).exp()
         };
         Some(Self {
             value,
@@ -182,7 +136,7 @@ fn paired_margin(own: &Term, reference: &Term, replicates: fn(&Term) -> &Vec<f64
     let fourth_powers: f64 = changes.iter().map(|change| (change - mean).powi(4)).sum();
     let kurtosis = blocks * fourth_powers / squares.powi(2);
     let degrees_of_freedom = 2.0 * (blocks - 1.0) / (kurtosis.max(3.0) - 1.0);
-    student(degrees_of_freedom.max(1.0), Z) * (squares * (blocks - 1.0) / blocks).sqrt()
+    student(degrees_of_freedom.max(1.0), Z_95) * (squares * (blocks - 1.0) / blocks).sqrt()
 }
 
 #[cfg(test)]

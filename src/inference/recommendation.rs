@@ -19,23 +19,17 @@ pub struct Recommendation {
 
 /// The distribution of a group's peak currents, those of the missed strokes included.
 pub struct Currents {
-    pub method: Method,
-    /// The recorded strokes that the estimate used.
-    pub strokes: u64,
-    /// The strokes, recorded or missed, that those stand for.
-    pub total: f64,
-    /// The fraction that a correction takes as missed, or as below the detection threshold.
-    pub undetected: Option<f64>,
-    distribution: Distribution,
+    /// The strokes, recorded or missed, that the estimate stands for.
+pub total: f64,
+distribution: Distribution,
 }
 
 impl Currents {
     fn of(case: &Case, method: Method) -> Option<Self> {
         Some(Self {
-            method,
-            strokes: case.strokes_behind(method),
+            
             total: case.total(method),
-            undetected: case.undetected(method),
+            
             distribution: case.answer(method).ok()?.distribution.clone(),
         })
     }
@@ -45,11 +39,7 @@ impl Currents {
         self.distribution.fraction_above(current).filter(|fraction| fraction.is_finite())
     }
 
-    /// The current, in A, that has this fraction of the strokes below it.
-    pub fn quantile(&self, fraction: f64) -> Option<f64> {
-        self.distribution.statistic(Statistic::Quantile(fraction))
     }
-}
 
 impl Inference {
     /// It runs no more methods than it must, and makes no intervals.
@@ -67,13 +57,13 @@ impl Inference {
         Recommendation { currents: None, doubts }
     }
 
-    /// The recommended estimate without one block of days: a replicate of the jackknife.
-    pub fn recommend_without(&self, subject: Subject, block: usize) -> Option<Currents> {
-        let days = subject.tallies.days()?.blocks(Unit::Day)?;
-        let samples = Samples::of(subject.tallies)
-            .thinned(|measure, value| days.kept_without(measure, block, value));
-        let setup = Setup { without_block: Some(block), ..self.setup(subject, 0) };
-        let case = Case::new(setup, &samples)?;
-        Currents::of(&case, case.recommended()?)
-    }
+    /// A group's strokes as the currents that the network would report for them, in A, and the factor
+/// from such a current to the true one, on average.
+pub fn as_reported(&self, subject: Subject) -> Option<(Sample, f64)> {
+let choice = &self.choices()[self.choice_for(subject.kind)];
+let speed = choice.calibration_speed();
+let fields = Samples::of(subject.tallies).fields(speed)?;
+let currents = fields.scaled(far_field_constant(REFERENCE_DISTANCE) / speed);
+Some((currents, speed / choice.speeds().factor.mean))
+}
 }

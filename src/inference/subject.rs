@@ -9,23 +9,18 @@ pub struct Subject<'a> {
     pub kind: StrokeKind,
     /// It takes the place of the weighting by `detection-curve`.
     pub restoration: Option<&'a dyn Restoration>,
-    /// The strokes by year, where there are enough years to tell how much they differ.
-    pub years: Option<&'a dyn Units>,
-}
+    }
 
 impl<'a> Subject<'a> {
     pub fn new(tallies: &'a Group, kind: StrokeKind) -> Self {
-        Self { tallies, kind, restoration: None, years: None }
+        Self { tallies, kind, restoration: None }
     }
 
     pub fn restored_by(self, restoration: Option<&'a dyn Restoration>) -> Self {
         Self { restoration, ..self }
     }
 
-    pub fn with_years(self, years: Option<&'a dyn Units>) -> Self {
-        Self { years, ..self }
     }
-}
 
 /// A way to add the strokes that a network missed to those of one group.
 pub trait Restoration: Sync {
@@ -43,34 +38,6 @@ pub trait Restoration: Sync {
     ) -> Option<Sample>;
 
     /// The standard deviation of `ln I` that the intervals add for the restoration's assumptions.
-    fn model_error(&self) -> f64 {
-        0.0
-    }
+    fn model_error(&self, recorded: &Sample, to_current: f64) -> f64;
 }
 
-/// Independent parts of a group's strokes, which a jackknife leaves out one at a time.
-pub trait Units: Sync {
-    fn strokes_by_unit(&self) -> Vec<u64>;
-
-    /// The fraction of the strokes near `value` that is left without `unit`.
-    fn kept_without(&self, measure: Measure, unit: usize, value: f64) -> f64;
-
-    /// The block of days that `unit` is, if it is one.
-    fn block(&self, _unit: usize) -> Option<usize> {
-        None
-    }
-}
-
-impl Units for Blocks {
-    fn strokes_by_unit(&self) -> Vec<u64> {
-        self.strokes().to_vec()
-    }
-
-    fn kept_without(&self, measure: Measure, unit: usize, value: f64) -> f64 {
-        Blocks::kept_without(self, measure, unit, value)
-    }
-
-    fn block(&self, unit: usize) -> Option<usize> {
-        (self.unit == Unit::Day).then_some(unit)
-    }
-}

@@ -35,7 +35,9 @@ impl Case<'_> {
         let misses_strokes = settings.detection_threshold.is_some() || self.setup.is_weighted();
         let mut candidates: Vec<Method> = Method::ALL.iter().copied().filter(runs).collect();
         candidates.retain(|&method| !misses_strokes || self.restores(method));
-        candidates.sort_by_key(|method| method.properties().rank);
+        candidates.retain(|method| settings.censor_above.is_none() || method.assumes_shape());
+// A shape that fits badly comes last.
+candidates.sort_by_key(|&method| (method.has_constants() && self.fits_poorly(method), method.properties().rank));
         candidates.into_iter().find(|&method| match method {
             Method::MeasuredSpeed if self.setup.speeds.network_sigma > 0.0 => false,
             Method::Deconvolved if self.is_deconvolution_refuted() => false,
@@ -49,16 +51,49 @@ impl Case<'_> {
 
     /// Whether the method's statistics include the strokes that the network missed.
     pub fn restores(&self, method: Method) -> bool {
-        self.setup.settings.detection_threshold.is_some() && method.fits_lognormal()
-            || self.setup.is_weighted() && method.starts_from_fields()
-    }
+        if self.setup.settings.detection_threshold.is_some() {
+return method.assumes_shape();
+}
+self.setup.is_weighted() && method.starts_from_fields()
+}
+
+fn fits_poorly(&self, method: Method) -> bool {
+self.answer(method).is_ok_and(|answer| answer.caveat == Some(POOR_FIT))
+}
+
+/// The fraction of all strokes that a method with a shape has above the detection threshold.
+fn fraction_detected(&self, method: Method, threshold: f64) -> Option<f64> {
+match &self.answer(method).ok()?.distribution {
+Distribution::Shaped(shaped) => {
+let scatter = self.setup.speeds.ln_scatter();
+let current = threshold * far_field_constant(REFERENCE_DISTANCE) / scatter.mean.exp();
+let above = |&(score, weight): &(f64, f64)| weight * shaped.form.fraction_above(current * (score * scatter.sd).exp());
+Some(SCORES.iter().map(above).sum())
+}
+_ => Some(self.field_fit.ok()?.fraction_above(threshold)),
+}
+}
+
+/// The statistics of an answer that lie beyond the strongest stroke whose current is known.
+pub fn extrapolated(&self, method: Method, statistics: &[Statistic]) -> Vec<Statistic> {
+let Some(answer) = self.answer(method).ok().filter(|_| method.assumes_shape()) else { return Vec::new() };
+let strongest_field = self.fields.max().min(self.censored_above().unwrap_or(f64::INFINITY));
+let strongest = strongest_field * far_field_constant(REFERENCE_DISTANCE) / self.setup.speeds.factor.mean;
+let is_beyond = |statistic: &Statistic| match *statistic {
+Statistic::Above(current) => current > strongest,
+Statistic::Quantile(_) => answer.distribution.statistic(*statistic) > Some(strongest),
+_ => false,
+};
+statistics.iter().copied().filter(is_beyond).collect()
+}
 
     /// Whether `deconvolved` had enough to work on, and yet found no currents that give the fields.
     fn is_deconvolution_refuted(&self) -> bool {
         let settings = self.setup.settings;
         settings.runs(Method::Deconvolved)
             && settings.detection_threshold.is_none()
-            && self.strokes() >= LEAST_STROKES
+&& settings.censor_above.is_none()
+&& self.strokes() >= LEAST_STROKES
             && match self.answer(Method::Deconvolved) {
                 Ok(answer) => answer.caveat.is_some(),
                 Err(why) => matches!(why, NoAnswer::NoConvergence | NoAnswer::ScatterTooLarge),
@@ -75,7 +110,7 @@ impl Case<'_> {
         match (self.answer(method).map(|answer| &answer.distribution), self.field_fit) {
             (Ok(Distribution::Observed(sample)), _) if !self.restores(method) => sample.count(),
             (Err(_), _) if !method.removes_scatter() => 0,
-            (_, Ok(fit)) if method.fits_lognormal() && fit.floor > 0.0 => fit.strokes,
+            (_, Ok(fit)) if method.assumes_shape() && fit.floor > 0.0 => fit.strokes,
             _ => self.strokes(),
         }
     }
@@ -87,7 +122,7 @@ impl Case<'_> {
             return used;
         }
         match self.field_fit {
-            Ok(fit) if fit.floor > 0.0 => used / fit.fraction_above(fit.floor),
+            Ok(fit) if fit.floor > 0.0 => used / self.fraction_detected(method, fit.floor).unwrap_or(1.0),
             _ => self.fields.mass(),
         }
     }
@@ -97,7 +132,7 @@ impl Case<'_> {
         self.answer(method).ok().filter(|_| self.restores(method))?;
         Some(match self.setup.settings.detection_threshold {
             Some(level) => {
-                1.0 - self.field_fit.ok()?.fraction_above(level.field(self.calibration_speed))
+                1.0 - self.fraction_detected(method, level.field(self.calibration_speed))?
             }
             None => (1.0 - self.strokes() as f64 / self.fields.mass()).max(0.0),
         })
@@ -121,7 +156,9 @@ impl Case<'_> {
         };
         let keeps_scatter = self.setup.speeds.network_sigma > 0.0 && !method.removes_scatter();
         let scatter = keeps_scatter.then_some("the network's scatter is not taken out");
-        let parts = Vec::from_iter([coverage, scatter, answer.caveat].into_iter().flatten());
+        let is_uncensored = settings.censor_above.is_some() && !method.assumes_shape();
+let saturation = is_uncensored.then_some("saturated currents are taken as they stand");
+let parts = Vec::from_iter([coverage, scatter, saturation, answer.caveat].into_iter().flatten());
         (!parts.is_empty()).then(|| Message::join(parts.into_iter().map(Message::from), "; "))
     }
 
@@ -131,7 +168,10 @@ impl Case<'_> {
         if method.fits_lognormal() && self.answer(method).is_ok() && self.is_misfit() {
             doubts.push(Doubt::LognormalMisfit);
         }
-        if self.restores(method) && self.has_heavy_weights() {
+        if self.fits_poorly(method) {
+doubts.push(Doubt::PoorFit);
+}
+if self.restores(method) && self.has_heavy_weights() {
             doubts.push(Doubt::HeavyWeights);
         }
         if method != Method::MeasuredSpeed && self.is_deconvolution_refuted() {

@@ -37,7 +37,13 @@ impl Archives {
         session.find_inputs(&self.inputs, outputs, cache)
     }
 
-    /// Does a pass over the inputs with a progress bar and the list of rejects, and judges it.
+    /// Finds a job's inputs, and reads them as its summarizer says.
+pub fn summarize(&self, job: &impl Splittable, session: &mut Session) -> Result<Summary> {
+let (inputs, summarizer) = (job.find_inputs(session)?, job.summarizer()?);
+self.read((&inputs, &summarizer.reader), session, |run| run.gather(&summarizer, &inputs))
+}
+
+/// Does a pass over the inputs with a progress bar and the list of rejects, and judges it.
     pub fn read(
         &self,
         (inputs, reader): (&Inputs, &Reader),

@@ -54,10 +54,8 @@ Examples:
     }
 
     fn run(&self, session: &mut Session) -> Result<Density> {
-        let (inputs, summarizer) = (self.find_inputs(session)?, self.summarizer()?);
-        let summary = (self.archives)
-            .read((&inputs, &summarizer.reader), session, |run| run.gather(&summarizer, &inputs))?;
-        Density::new(summary, &self.settings)
+        let summary = self.archives.summarize(self, session)?;
+Density::new(summary, &self.settings)
     }
 
     fn printed(&self, density: &Density, session: &Session) -> Option<String> {

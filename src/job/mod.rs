@@ -8,6 +8,7 @@ mod rows;
 mod session;
 pub mod split;
 
+mod audit;
 mod convert;
 mod coverage;
 mod density;
@@ -28,6 +29,7 @@ pub use session::{Host, Job, Progress, Session, Splittable, run_silently};
 
 /// Every command, and so every function of Python's, in the order of the help.
 pub const JOBS: &[Entry] = &[
+    splittable::<audit::AuditArchive>(Purpose::Network),
     scheduled::<coverage::MapCoverage>(Purpose::Network),
     splittable::<stats::Stats>(Purpose::Statistics),
     splittable::<density::FindDensity>(Purpose::Statistics),

@@ -11,6 +11,7 @@ use crate::reading::Inputs;
 use crate::report::{Report, grid_of};
 use crate::setting::settings;
 use crate::summary::Summarizer;
+use crate::summary::Purpose;
 
 settings! {
     #[check(|job: &Self| job.inference.check_filters(&job.summarizer.reader.filters))]
@@ -29,7 +30,13 @@ settings! {
 
 impl Splittable for Stats {
     fn summarizer(&self) -> Result<Summarizer> {
-        Ok(self.summarizer.clone())
+        let mut summarizer = self.summarizer.clone();
+summarizer.intervals |= self.inference.relative_to.is_some();
+let has_curve = self.inference.resolved()?.detection_curve.is_some();
+if self.inference.restore_missed || (has_curve && summarizer.keys.contains(&GroupKey::Order)) {
+summarizer.purpose = Purpose::Survey;
+}
+Ok(summarizer)
     }
 
     fn find_inputs(&self, session: &mut Session) -> Result<Inputs> {
@@ -66,10 +73,8 @@ Examples:
     }
 
     fn run(&self, session: &mut Session) -> Result<Report> {
-        let (inputs, summarizer) = (self.find_inputs(session)?, &self.summarizer);
-        let summary = (self.archives)
-            .read((&inputs, &summarizer.reader), session, |run| run.gather(summarizer, &inputs))?;
-        session.warn(summary.diagnostics());
-        Report::new(&summary, &self.inference)
-    }
+        let summary = self.archives.summarize(self, session)?;
+// The inputs' warnings may explain a failure.
+Report::new(&summary, &self.inference).inspect_err(|_| session.warn(summary.diagnostics()))
+}
 }

@@ -52,11 +52,6 @@ pub trait Outcome: Send {
         Ok(json!({ METADATA_KEY: self.provenance(), "table": rows }))
     }
 
-    /// The names that [`Self::other_table`] knows.
-    fn other_tables(&self) -> &[&'static str] {
-        &[]
-    }
-
     fn other_table(&self, name: &str) -> Result<DataFrame> {
         Err(lacks(name))
     }

@@ -24,7 +24,7 @@ pub trait Area: Sync {
 }
 
 pub struct Grid {
-    bounds: Rect,
+    pub bounds: Rect,
     across: usize,
     squares_per_degree: Coord,
     /// Where each square's entries start, row by row.

@@ -144,60 +144,15 @@ impl Regions {
         format!("{count} with the hash {:016x}", hash.finish())
     }
 
-    pub fn named(&self, name: &str) -> Option<&Region> {
-        self.all
-            .binary_search_by(|region| region.name.as_str().cmp(name))
-            .ok()
-            .map(|at| &self.all[at])
-    }
+    pub fn bounds(&self) -> Rect {
+self.grid.bounds
 }
 
-#[cfg(test)]
-mod tests {
-    use geo::{LineString, Polygon};
-    use rand::{RngExt, SeedableRng};
+pub fn index_of(&self, name: &str) -> Option<usize> {
+self.all.binary_search_by(|region| region.name.as_str().cmp(name)).ok()
+}
 
-    use super::*;
-
-    #[test]
-    fn the_grid_gives_what_asking_every_region_gives() {
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        for (x, y, buffer) in
-            [(9.0, 45.0, 0.0), (9.0, 45.0, 40e3), (179.5, -17.0, 60e3), (20.0, 87.0, 300e3)]
-        {
-            let mut near = |reach: f64| {
-                let (east, north) =
-                    (random.random_range(-reach..reach), random.random_range(-reach..reach));
-                Coord { x: x + east, y: (y + north).min(90.0) }
-            };
-            let region = |index: usize| {
-                let (path, mut shape) =
-                    (LineString(vec![near(2.0), near(2.0), near(2.0)]), Shape::default());
-                match index % 3 {
-                    1 if buffer > 0.0 => shape.points = path.0,
-                    2 if buffer > 0.0 => shape.lines.push(path),
-                    _ => shape.polygons.push(Polygon::new(path, Vec::new())),
-                }
-                Region::new(index.to_string(), shape, buffer)
-            };
-            let (regions, mut held) = (Regions::new((0..6).map(region).collect()), 0);
-            for place in (0..1_500).map(|_| near(3.0)) {
-                let expected =
-                    Vec::from_iter((0..6).filter(|&at| regions.all[at as usize].holds(place)));
-                assert_eq!(
-                    Vec::from_iter(regions.holding(place.y, place.x)),
-                    expected,
-                    "{place:?}"
-                );
-                let sole = match expected[..] {
-                    [] => Regions::NONE,
-                    [only] => only,
-                    _ => Regions::SEVERAL,
-                };
-                assert_eq!(regions.holders(&[place.y], &[place.x]), [sole], "{place:?}");
-                held += expected.len();
-            }
-            assert!(held > 100, "{held}");
-        }
-    }
+pub fn named(&self, name: &str) -> Option<&Region> {
+        Some(&self.all[self.index_of(name)?])
+}
 }

@@ -40,10 +40,6 @@ impl Outcome for Report {
         &self.assumptions
     }
 
-    fn other_tables(&self) -> &[&'static str] {
-        &["curves"]
-    }
-
     fn other_table(&self, _curves: &str) -> Result<DataFrame> {
         self.curves()
     }
@@ -103,13 +99,6 @@ fn exceedance(curves: &DataFrame) -> Result<Chart> {
     Ok(lines.into_iter().fold(chart, |chart, (label, points)| {
         chart.line(&label, points.into_iter().filter(|point| point.1 > 0.0))
     }))
-}
-
-impl Summarizer {
-    /// Whether each group is a cell or a region.
-    pub(crate) fn groups_are_places(&self) -> bool {
-        self.keys.iter().any(|key| key.cell_side().is_some() || self.is_region(key))
-    }
 }
 
 /// The grid of groups with these keys, if one of them is a cell.

@@ -56,7 +56,7 @@ fn models(choice: &SpeedChoice) -> Value {
             "g_sd_m_s": speeds.factor.sd,
             "g_sigma_ln": speeds.ln_factor.sd,
             "network_sigma_ln": speeds.network_sigma,
-            "calibration_speed_m_s": choice.settings.calibration().unwrap_or(speeds.factor.mean),
+            "calibration_speed_m_s": choice.settings.calibration_speed_for(speeds.factor.mean),
         })
     };
     choice.models.iter().map(describe).collect()

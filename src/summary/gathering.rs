@@ -20,6 +20,8 @@ use crate::reading::{Input, Inputs, SeenRecords, Source, Unreadable};
 use crate::setting::SettingGroup;
 use crate::summary::{Summarizer, Summary};
 use crate::support::text::counted;
+use super::SurveyedStroke;
+use super::unevenness::Detection;
 pub struct Gathering<'a> {
     pub summarizer: &'a Summarizer,
     pub remarks: Vec<Warning>,
@@ -201,7 +203,7 @@ impl<'a> Gathering<'a> {
         let mut summary = Summary {
             summarizer: summarizer.clone(),
             input_list: input_list(&sources),
-            unevenness: None,
+            detection: None,
             groups,
             archive,
             surveyed,
@@ -211,7 +213,10 @@ impl<'a> Gathering<'a> {
             unreadable,
             remarks,
         };
-        summary.unevenness = Unevenness::of(&summary.sample_of_used());
+        summary.detection = match summary.surveyed() {
+Some(surveyed) if surveyed.strokes.iter().all(SurveyedStroke::is_used) => surveyed.detection,
+_ => Detection::of(&summary.sample_of_used()),
+};
         Ok(summary)
     }
 }

@@ -20,6 +20,8 @@ use crate::setting::Stored;
 use crate::support::text::grouped;
 use crate::support::threads;
 use crate::tally::{Group, PlaceSample, SampledStroke};
+use super::unevenness::Detection;
+use super::SurveyedStroke;
 
 /// Rises only when a column or key is removed or changes its meaning.
 const RESULT_FORMAT_VERSION: u32 = 1;
@@ -41,8 +43,8 @@ pub struct Summary {
     pub(crate) groups: Groups,
     /// What is kept of the whole archive.
     pub(crate) archive: Quantities,
-    /// Set if the network's detection is uneven among the strokes that were used.
-    pub(crate) unevenness: Option<Unevenness>,
+    /// What the strokes that were used show of the network.
+pub(crate) detection: Option<Detection>,
     pub(super) surveyed: Option<Arc<Surveyed>>,
     pub(crate) sources: Vec<Source>,
     /// Set if the sources are too many to stand in a result's provenance.
@@ -129,19 +131,13 @@ impl Summary {
 
     /// Some thousands of the used strokes that have a place and a current, in random order.
     pub(crate) fn sample_of_used(&self) -> Vec<SampledStroke> {
-        let Some(surveyed) = self.surveyed() else {
-            return self.archive.places.partial().strokes();
-        };
-        let mut sample = PlaceSample::default();
-        for stroke in surveyed.strokes.iter().filter(|stroke| stroke.is_used()) {
-            if let Some(sampled) = stroke.sampled() {
-                sample.offer(sampled, 0);
-            }
-        }
-        sample.strokes()
-    }
+        match self.surveyed() {
+Some(surveyed) => surveyed.sample(SurveyedStroke::is_used),
+None => self.archive.places.partial().strokes(),
+}
+}
 
-    /// The survey of the whole archive, unless the run has none or an older summary lacks it.
+/// The survey of the whole archive, unless the run has none or an older summary lacks it.
     pub(crate) fn surveyed(&self) -> Option<&Surveyed> {
         self.surveyed.as_deref()
     }

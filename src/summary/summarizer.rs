@@ -11,6 +11,7 @@ use crate::diagnostic::error::Result;
 use crate::reading::{Period, Reader};
 use crate::region::Footprint;
 use crate::setting::{Field, Given, Setting, SettingGroup, Stored, settings};
+use super::column_of;
 
 settings! {
     /// Reads archives or frames into a [`Summary`](crate::Summary), as `fulmen stats` does.
@@ -163,23 +164,24 @@ impl Summarizer {
         is_by_cell || filters.bbox.is_some() || filters.selection.is_given()
     }
 
-    /// The cell or the region of a group, or the part of its cell that is in its region.
+    /// Whether each group is a cell or a region.
+pub(crate) fn groups_are_places(&self) -> bool {
+self.keys.iter().any(|key| key.cell_side().is_some() || self.is_region(key))
+}
+
+/// The cell or the region of a group, or the part of its cell that is in its region.
     pub(crate) fn area_of(&self, id: &GroupId) -> Option<Cow<'_, Footprint>> {
-        let (mut values, mut areas) = (id.iter(), Vec::new());
-        for key in self.keys.iter() {
-            let value = values.next()?;
-            if let Some(side) = key.cell_side() {
-                areas.push(Cow::Owned(Footprint::cell(
-                    value.number()?,
-                    values.next()?.number()?,
-                    side,
-                )));
-            } else if self.is_region(key) {
-                let regions = self.reader.filters.selection.regions().ok()??;
-                areas.push(Cow::Borrowed(regions.named(value.text()?)?.footprint()));
-            }
-        }
-        areas.into_iter().reduce(|one, other| Cow::Owned(one.intersection(&other)))
+        let mut areas = Vec::new();
+if let Some(column) = column_of(&self.keys, |key| key.cell_side().is_some()) {
+let side = self.keys.iter().find_map(GroupKey::cell_side)?;
+let (south, west) = (id[column].number()?, id[column + 1].number()?);
+areas.push(Cow::Owned(Footprint::cell(south, west, side)));
+}
+if let Some(column) = column_of(&self.keys, |key| self.is_region(key)) {
+let regions = self.reader.filters.selection.regions().ok()??;
+areas.push(Cow::Borrowed(regions.named(id[column].text()?)?.footprint()));
+}
+areas.into_iter().reduce(|one, other| Cow::Owned(one.intersection(&other)))
     }
 
     /// Whether the key stands for the selection's regions. Without one, `region` is a column.

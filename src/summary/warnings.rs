@@ -9,6 +9,7 @@ use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
 use crate::reading::{Positives, RejectLimit, Source, by_reason};
 use crate::support::text::{counted, grouped, some_of};
+use crate::reading::Sieve;
 
 const SHOWN: usize = 5;
 
@@ -54,9 +55,22 @@ impl Summary {
             ));
         }
         all.extend(self.weak_positives());
-        all.extend(self.unevenness.as_ref().map(Unevenness::warning));
-        all
-    }
+        all.extend(self.detection_warnings());
+all
+}
+
+fn detection_warnings(&self) -> impl Iterator<Item = Warning> {
+let filters = &self.summarizer.reader.filters;
+let unevenness = self.detection.and_then(|detection| detection.unevenness);
+let uneven = unevenness.map(|it| it.warning(filters.sifts(Sieve::Place)));
+// Without a survey only the used strokes are known, and a filter may have raised their floor.
+let is_sifted = [Sieve::Place, Sieve::Current, Sieve::Quality].into_iter().any(|it| filters.sifts(it));
+let of_archive = match self.surveyed() {
+Some(surveyed) => surveyed.detection,
+None => self.detection.filter(|_| !is_sifted),
+};
+uneven.into_iter().chain(of_archive.and_then(|detection| detection.low_sensitivity()))
+}
 
     /// Fails if so much was rejected or unreadable that the statistics would mislead.
     pub(crate) fn check_rejects(&self, limit: RejectLimit) -> Result<()> {

@@ -4,6 +4,7 @@ pub mod codec;
 pub mod constants;
 pub mod earth;
 pub mod lapse;
+pub mod least_squares;
 pub mod numerics;
 pub mod simd;
 pub mod text;

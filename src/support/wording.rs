@@ -111,6 +111,13 @@ pub fn paragraph(lead: &str, text: &str) -> String {
     textwrap::fill(&text.replace(" %", "\u{a0}%"), options).replace('\u{a0}', " ")
 }
 
+/// With a capital and a full stop.
+pub fn sentence(words: &str) -> String {
+let mut letters = words.chars();
+let capital = letters.next().into_iter().flat_map(char::to_uppercase);
+capital.chain(letters).chain(['.']).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,6 +7,8 @@ use super::measure::{ByMeasure, Measure};
 /// number is prime, so that weekly or monthly samples do not all fall into a few of them.
 pub const BLOCKS: usize = 37;
 
+/// From so many years on, their own scatter is known well enough for an interval.
+pub const ENOUGH_YEARS: usize = 8;
 /// Makes the key of every day that nanoseconds since 1970 can reach positive.
 const DAY_OFFSET: i64 = 1 << 17;
 
@@ -145,7 +147,17 @@ impl Days {
         self.strokes.effective()
     }
 
-    /// The strokes in the blocks of a unit. `None` for years if an older summary did not keep them.
+    pub fn has_enough_years(&self) -> bool {
+let years = Vec::from_iter(self.strokes.iter().map(|(day, _)| year_of(day)));
+years.chunk_by(i64::eq).count() >= ENOUGH_YEARS
+}
+
+/// The strokes by year, if there are enough years to tell how much they differ.
+pub fn years(&self) -> Option<Blocks> {
+self.has_enough_years().then(|| self.blocks(Unit::Year))?
+}
+
+/// The strokes in the blocks of a unit. `None` for years if an older summary did not keep them.
     pub fn blocks(&self, unit: Unit) -> Option<Blocks> {
         let mut blocks = Blocks { unit, strokes: [0; BLOCKS], histograms: ByMeasure::default() };
         for (day, strokes) in self.strokes.iter() {

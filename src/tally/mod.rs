@@ -13,7 +13,7 @@ mod sample;
 
 pub use bins::Slot;
 pub use counts::{Counts, KEYS, MAX_COUNT};
-pub use days::{BLOCKS, Blocks, DayCounts, Days, Unit, year_of};
+pub use days::{BLOCKS, Blocks, DayCounts, Days, ENOUGH_YEARS, Unit, year_of};
 pub use exact_sum::ExactSum;
 pub use group::Group;
 pub use histogram::{OffEdge, Tally};

@@ -200,16 +200,17 @@ impl Sample {
     /// The largest gap between the sample's distribution function and `below`, which must rise.
     ///
     /// This is Kolmogorov's distance. Tied values count at their middle rank, so that rounding
-    /// alone is no misfit. Values under `floor` are left out.
-    pub fn distance_to(&self, floor: f64, below: impl Fn(f64) -> f64) -> Option<f64> {
+    /// alone is no misfit. Values under the `range` are left out, and those above it are not compared.
+    pub fn distance_to(&self, range: Range<f64>, below: impl Fn(f64) -> f64) -> Option<f64> {
         let bins = self.bins();
-        let first = bins.partition_point(|bin| bin.middle() < floor);
+        let first = bins.partition_point(|bin| bin.middle() < range.start);
+let last = bins.partition_point(|bin| bin.middle() <= range.end).max(1) - 1;
         let mass = self.from_bin[first];
         let point = |index: usize| {
             let rank = 1.0 - 0.5 * (self.from_bin[index] + self.from_bin[index + 1]) / mass;
             (index, rank, below(bins[index].middle()))
         };
-        let mut spans = VecDeque::from([(point(first.min(bins.len() - 1)), point(bins.len() - 1))]);
+        let mut spans = VecDeque::from([(point(first.min(last)), point(last))]);
         let mut largest = 0f64;
         // Both curves rise, so a span's ends bound the gap inside it, and most spans need no look.
         while let Some((low, high)) = spans.pop_front() {

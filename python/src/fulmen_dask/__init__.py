@@ -1,5 +1,5 @@
-"""Runs `fulmen stats` and `fulmen density` on a Dask cluster."""
+"""Runs `fulmen stats`, `density` and `audit` on a Dask cluster."""
 
-from fulmen_dask.job import FulmenError, density, stats
+from fulmen_dask.job import FulmenError, audit, density, stats
 
-__all__ = ["FulmenError", "density", "stats"]
+__all__ = ["FulmenError", "audit", "density", "stats"]

@@ -62,6 +62,13 @@ def density(
     return run_plan(client, make_plan(arguments, fulmen, "density"), fulmen, retries)
 
 
+def audit(
+    client: Client, arguments: Sequence[str], *, fulmen: str = "fulmen", retries: int = 2
+) -> str:
+    """Does `fulmen audit ARGUMENTS` on the cluster, as `stats` does its command."""
+    return run_plan(client, make_plan(arguments, fulmen, "audit"), fulmen, retries)
+
+
 def make_plan(arguments: Sequence[str], fulmen: str, command: str = "stats") -> Plan:
     plan = json.loads(_run([fulmen, command, "--plan", *arguments]))
     return Plan(plan["files"], plan["each"], plan["merge"], plan["stats"], command)

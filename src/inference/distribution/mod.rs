@@ -19,6 +19,7 @@ pub enum Distribution {
     /// By the mean and standard deviation of the logarithm.
     LogNormal(Spread),
     Tabulated(Tabulated),
+Shaped(Box<Shaped>),
 }
 
 impl Distribution {
@@ -29,7 +30,16 @@ impl Distribution {
                 self.fraction_if_scaled(statistic, 1.0)
             }
 
-            (Statistic::Mean, Self::Moments(plain)) => Some(plain.mean),
+            (Statistic::Constant(constant), Self::Shaped(shaped)) => constant.of(shaped.form),
+(Statistic::Constant(_), _) => None,
+
+(Statistic::Mean, Self::Shaped(shaped)) => Some(shaped.moments(|current| current).mean),
+(Statistic::Sd, Self::Shaped(shaped)) => Some(shaped.moments(|current| current).sd),
+(Statistic::GeometricMean, Self::Shaped(shaped)) => Some(shaped.moments(f64::ln).mean.exp()),
+(Statistic::SigmaLn, Self::Shaped(shaped)) => Some(shaped.moments(f64::ln).sd),
+(Statistic::Quantile(fraction), Self::Shaped(shaped)) => Some(shaped.form.at_score(normal_score(fraction))),
+
+(Statistic::Mean, Self::Moments(plain)) => Some(plain.mean),
             (Statistic::Sd, Self::Moments(plain)) => Some(plain.sd),
             (_, Self::Moments(_)) => None,
 
@@ -75,7 +85,8 @@ impl Distribution {
         match self {
             Self::Observed(sample) => Some(sample.fraction_above(current)),
             Self::Moments(_) => None,
-            Self::LogNormal(ln) if ln.sd == 0.0 => Some(f64::from(ln.mean > current.ln() + 1e-12)),
+Self::Shaped(shaped) => Some(shaped.form.fraction_above(current)),
+Self::LogNormal(ln) if ln.sd == 0.0 => Some(f64::from(ln.mean > current.ln() + 1e-12)),
             Self::LogNormal(ln) => Some(normal_above((current.ln() - ln.mean) / ln.sd)),
             Self::Tabulated(table) => Some(table.fraction_above(current)),
         }

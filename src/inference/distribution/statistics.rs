@@ -18,6 +18,8 @@ pub enum Statistic {
     Above(f64),
     /// The fraction of strokes between the limits of the protection level with this index.
     Inside(usize),
+/// Of a fitted shape.
+Constant(Constant),
 }
 
 impl Statistic {
@@ -29,12 +31,16 @@ impl Statistic {
     pub const HEADLINE: [Self; 3] = [Self::Mean, Self::MEDIAN, Self::Q95];
 
     /// A report's statistics, in the order of its columns.
-    pub fn of_report(thresholds: &[f64]) -> Arc<[Self]> {
+    pub fn of_report(thresholds: &[f64], more_quantiles: &[f64], has_shapes: bool) -> Arc<[Self]> {
+let mut quantiles = [&[0.01, 0.05, 0.5, 0.95, 0.99], more_quantiles].concat();
+quantiles.sort_by(f64::total_cmp);
+quantiles.dedup_by(|a, b| *a as f32 == *b as f32);
         [Self::Mean, Self::Sd, Self::GeometricMean, Self::SigmaLn, Self::SigmaLog10]
             .into_iter()
-            .chain([0.01, 0.05, 0.5, 0.95, 0.99].map(Self::Quantile))
+            .chain(quantiles.into_iter().map(Self::Quantile))
             .chain(thresholds.iter().copied().map(Self::Above))
             .chain((0..PROTECTION_LEVELS.len()).map(Self::Inside))
+.chain(Constant::ALL.into_iter().filter(|_| has_shapes).map(Self::Constant))
             .collect()
     }
 
@@ -51,11 +57,14 @@ impl Statistic {
     }
 
     pub fn is_fraction(self) -> bool {
-        matches!(self, Self::Above(_) | Self::Inside(_))
+        matches!(self, Self::Above(_) | Self::Inside(_) | Self::Constant(Constant::LowerFraction))
     }
 
     pub fn is_current(self) -> bool {
-        matches!(self, Self::Mean | Self::Sd | Self::GeometricMean | Self::Quantile(_))
+        match self {
+Self::Constant(constant) => constant.is_current(),
+_ => matches!(self, Self::Mean | Self::Sd | Self::GeometricMean | Self::Quantile(_)),
+}
     }
 }
 

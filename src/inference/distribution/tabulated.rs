@@ -70,7 +70,27 @@ impl Tabulated {
         Self::new(knots, spread(self.plain, other.plain), spread(self.ln, other.ln))
     }
 
-    fn places(&self) -> impl Iterator<Item = f64> {
+    /// With `tilt` times its z-score taken from the logarithm of each quantile.
+pub fn without_tilt(self, tilt: f64) -> Self {
+/// The two ends have no z-score, and are moved as this fraction would be.
+const OUTERMOST: f64 = 1e-7;
+if tilt == 0.0 {
+return self;
+}
+let mut knots = Vec::with_capacity(self.knots.len());
+let mut highest = f64::MIN;
+for (place, &(_, above)) in self.places().zip(self.knots.iter()) {
+let score = -normal_score(above.clamp(OUTERMOST, 1.0 - OUTERMOST));
+highest = highest.max(place - tilt * score);
+knots.push((highest, above));
+}
+let cells = knots.windows(2).map(|ends| (ends[0].0.midpoint(ends[1].0), ends[0].1 - ends[1].1));
+let plain = weighted_moments(cells.clone().map(|(ln, weight)| (ln.exp(), weight))).into();
+let ln = weighted_moments(cells).into();
+Self::new(knots, plain, ln)
+}
+
+fn places(&self) -> impl Iterator<Item = f64> {
         self.knots.iter().map(|knot| self.start + knot.0 * self.width)
     }
 

@@ -11,9 +11,8 @@ use crate::inference::case::{Case, Setup};
 use crate::inference::distribution::Distribution;
 use crate::inference::distribution::statistics::{Statistic, Statistics};
 use crate::inference::estimate::SamplingUnit;
-use crate::inference::intervals::sampling_error::{AtNodes, NODES, Scale, student};
+use crate::inference::intervals::sampling_error::{AtNodes, NODES, Scale};
 use crate::inference::methods::{Method, NoAnswer};
-use crate::inference::subject::Units;
 use crate::support::numerics::sample_moments;
 
 /// With fewer effective days there is no interval.
@@ -24,10 +23,21 @@ pub struct Jackknife {
     pub unit: SamplingUnit,
     student: AtNodes<f64>,
     replicates: Vec<Option<Statistics>>,
+/// The block that each of them lacks.
+blocks: Vec<usize>,
 }
 
 impl Jackknife {
-    /// How far the confidence limits lie from the estimate, on `scale`.
+    /// Some of the statistics without each of all blocks. An empty block leaves the `whole`.
+pub fn by_block(&self, statistics: &Arc<[Statistic]>, whole: &Statistics) -> Vec<Statistics> {
+let mut all = vec![whole.clone(); BLOCKS];
+for (&block, replicate) in self.blocks.iter().zip(&self.replicates) {
+all[block] = Statistics::new(statistics, |statistic| replicate.as_ref()?.get(statistic));
+}
+all
+}
+
+/// How far the confidence limits lie from the estimate, on `scale`.
     pub fn offsets(&self, statistic: Statistic, scale: Scale) -> Option<AtNodes<f64>> {
         let value = |replicate: &Option<Statistics>| {
             Some(scale.to(statistic, replicate.as_ref()?.get(statistic)?))
@@ -51,14 +61,14 @@ impl Jackknives {
     pub fn new(
         case: &Case,
         unit: SamplingUnit,
-        units: &dyn Units,
+        blocks: &Blocks,
         methods: &[Method],
         statistics: &Arc<[Statistic]>,
     ) -> Self {
-        let sizes = units.strokes_by_unit();
+        let sizes = blocks.strokes();
         let dof = degrees_of_freedom(&sizes);
         let student = NODES.map(|score| student(dof, score));
-        let empty = || Jackknife { unit, student, replicates: Vec::new() };
+        let empty = || Jackknife { unit, student, replicates: Vec::new(), blocks: Vec::new() };
         let mut all =
             Self { fields: empty(), methods: Method::ALL.iter().map(|_| empty()).collect() };
         let describe =
@@ -66,16 +76,18 @@ impl Jackknives {
         for (index, &strokes) in sizes.iter().enumerate() {
             // A restoration also rests on other groups' strokes, which any block of days may hold.
             let moves_restoration =
-                case.setup.restoration.is_some() && units.block(index).is_some();
+                case.setup.restoration.is_some() && blocks.unit == Unit::Day;
             if strokes == 0 && !moves_restoration {
                 continue;
             }
-            without_unit(case, units, index, |part| {
+            without_block(case, blocks, index, |part| {
                 let fields = part.and_then(Case::recorded_fields);
                 all.fields.replicates.push(fields.map(Distribution::Observed).map(describe));
                 for &method in methods {
                     let result = part.and_then(|part| replicate(case, part, method));
-                    all.methods[method as usize].replicates.push(result.map(describe));
+                    let jackknife = &mut all.methods[method as usize];
+jackknife.replicates.push(result.map(describe));
+jackknife.blocks.push(index);
                 }
             });
         }
@@ -89,15 +101,15 @@ fn degrees_of_freedom(sizes: &[u64]) -> f64 {
     (effective(1) - 1.0).min(effective(2) + 1.0).max(1.0)
 }
 
-/// Gives `work` the case without one unit, or `None` if that leaves no strokes.
-pub fn without_unit<T>(
+/// Gives `work` the case without one block, or `None` if that leaves no strokes.
+fn without_block<T>(
     whole: &Case,
-    units: &dyn Units,
-    unit: usize,
+    blocks: &Blocks,
+    block: usize,
     work: impl FnOnce(Option<&Case>) -> T,
 ) -> T {
-    let samples = whole.samples.thinned(|measure, value| units.kept_without(measure, unit, value));
-    let setup = Setup { without_block: units.block(unit), ..whole.setup };
+    let samples = whole.samples.thinned(|measure, value| blocks.kept_without(measure, block, value));
+    let setup = Setup { without_block: (blocks.unit == Unit::Day).then_some(block), ..whole.setup };
     work(Case::new(setup, &samples).as_ref())
 }
 

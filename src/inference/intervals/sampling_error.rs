@@ -55,14 +55,6 @@ pub fn relative_error(sample: &Sample) -> Option<f64> {
     Some(sample.sd()? / sample.mean() / count.sqrt())
 }
 
-/// Student's t at a z-score.
-pub fn student(dof: f64, score: f64) -> f64 {
-    match StudentsT::new(0.0, 1.0, dof) {
-        Ok(t) if dof < MANY && score != 0.0 => t.inverse_cdf(normal_below(score)),
-        _ => score * (1.0 + (score * score + 1.0) / (4.0 * dof)),
-    }
-}
-
 /// Wilson's confidence limit for a fraction of `count` strokes, at a z-score.
 fn wilson(fraction: f64, count: f64, score: f64) -> f64 {
     let weight = score * score / count;
@@ -137,7 +129,8 @@ impl<'a> Counted<'a> {
         let shifted = |error: f64| self.student.map(|t| value * (t * error).exp());
         let strokes = |above: f64| strokes_for_fraction(sample, above) / inflation;
         Some(match statistic {
-            Statistic::Mean => shifted(relative_error(sample)?),
+            Statistic::Constant(_) => return None,
+Statistic::Mean => shifted(relative_error(sample)?),
             Statistic::GeometricMean => {
                 let count = sample.effective_count_for(|value| value.ln() - sample.ln_mean());
                 shifted(sample.ln_sd()? / count.sqrt())
@@ -176,8 +169,9 @@ pub enum SamplingError<'a> {
     /// The method run again on resampled counts.
     Resampled {
         refits: Vec<Distribution>,
-        counted: Counted<'a>,
-    },
+        /// For a result that keeps the sample's ranks.
+counted: Option<Counted<'a>>,
+},
 }
 
 impl SamplingError<'_> {
@@ -191,9 +185,8 @@ impl SamplingError<'_> {
                 let scaled = refits.iter().map(|refit| refit.statistic(statistic).map(to_scale));
                 let (_, error) = sample_moments(&scaled.collect::<Option<Vec<_>>>()?);
                 let resampled = NODES.map(|score| to_scale(value) + score * error);
-                if !statistic.is_fraction() && !matches!(statistic, Statistic::Quantile(_)) {
-                    return Some(resampled);
-                }
+                let is_ranked = statistic.is_fraction() || matches!(statistic, Statistic::Quantile(_));
+let Some(counted) = counted.as_ref().filter(|_| is_ranked) else { return Some(resampled) };
                 // Resampling shows neither the smoothing's error nor the strokes that a tail happens to lack.
                 let counted = counted.limits(statistic, value)?.map(to_scale);
                 std::array::from_fn(|node| {

@@ -1,11 +1,13 @@
 //! The methods, and all that the rest of the program needs to know of each.
 
 mod answer;
+pub mod censored;
 pub mod deconvolved;
 pub mod lognormal;
 pub mod moments;
 pub mod monte_carlo;
 mod observed;
+pub mod shaped;
 pub mod truncated;
 
 use std::fmt;
@@ -52,6 +54,10 @@ methods! {
     MonteCarlo,
     /// The distribution with the speed's scatter taken out and no shape assumed.
     Deconvolved,
+    /// CIGRE's form: one log-normal line below a break, and another above. It runs only if it is named.
+    TwoSegment,
+    /// Two log-normal populations. It runs only if it is named.
+    Mixture,
 }
 
 pub struct Properties {
@@ -85,6 +91,8 @@ pub enum SpeedUse {
 pub enum AssumedShape {
     Any,
     LogNormal,
+/// Several constants, which take long to fit. Such a method runs only if it is named.
+OfAStandard,
 }
 
 impl Method {
@@ -160,7 +168,27 @@ impl Method {
                 solve: deconvolved::solve,
                 solve_part: deconvolved::solve_part,
                 sampling_error: deconvolved::sampling_error,
-            },
+},
+Self::TwoSegment => Properties {
+name: "two-segment",
+meaning: "allows for the speed's scatter; assumes CIGRE's two log-normal segments",
+speed: SpeedUse::Distribution,
+shape: AssumedShape::OfAStandard,
+rank: 30,
+solve: shaped::two_segment,
+solve_part: shaped::solve_part,
+sampling_error: shaped::sampling_error,
+},
+Self::Mixture => Properties {
+name: "mixture",
+meaning: "allows for the speed's scatter; assumes two log-normal populations",
+speed: SpeedUse::Distribution,
+shape: AssumedShape::OfAStandard,
+rank: 40,
+solve: shaped::mixture,
+solve_part: shaped::solve_part,
+sampling_error: shaped::sampling_error,
+},
         }
     }
 
@@ -183,7 +211,15 @@ impl Method {
         matches!(self.properties().speed, SpeedUse::Mean | SpeedUse::Distribution)
     }
 
-    /// Whether it starts from a log-normal fit, and so can restore undetected strokes.
+    /// Whether it goes on beyond the strokes, and so can take a threshold or a level of saturation.
+pub(crate) fn assumes_shape(self) -> bool {
+self.properties().shape != AssumedShape::Any
+}
+
+pub(crate) fn has_constants(self) -> bool {
+self.properties().shape == AssumedShape::OfAStandard
+}
+
     pub(crate) fn fits_lognormal(self) -> bool {
         self.properties().shape == AssumedShape::LogNormal
     }

@@ -17,7 +17,7 @@ pub fn reported(case: &Case, _: &SpeedTable) -> Result<Answer, NoAnswer> {
 ///
 /// A network that is right on average does just this, so its currents come back unchanged.
 pub fn at_mean_speed(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
-    let calibration = case.setup.settings.calibration();
+    let calibration = case.setup.settings.known_calibration_speed();
     if calibration.is_none() && case.samples.count(Measure::Field) == 0 {
         let currents = case.samples.reported_currents().ok_or(NoAnswer::NoCurrents)?;
         return case.setup.restored(currents, 1.0).map(answer);

@@ -4,4 +4,5 @@ pub mod distribution;
 pub mod kernel;
 pub mod physics;
 pub mod speed_for;
+pub mod split;
 pub mod table;

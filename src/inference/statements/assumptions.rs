@@ -19,6 +19,9 @@ impl Facts<'_> {
         all.extend([correlation, models]);
         all.extend(self.calibration());
         all.extend(self.missed_strokes());
+if let Some(level) = settings.censor_above {
+all.push(message!("A stroke that is reported above {} kA counts only as stronger than that (`censor-above`). Beyond it, the fitted shape decides.", level.0 / 1e3));
+}
         all.push(match settings.network_scatter {
             Some(sigma) => message!(
                 "The network's currents scatter about the true ones by {} in ln I \
@@ -42,7 +45,7 @@ impl Facts<'_> {
         if let Some(threshold) = self.settings.detection_threshold {
             all.push(message!(
                 "The network detects every stroke above {}, and the missed ones continue \
-                 the same log-normal distribution. Only lognormal and monte-carlo restore them.",
+                 the same distribution. Only the methods that assume a shape restore them.",
                 threshold
             ));
         }
@@ -54,15 +57,6 @@ impl Facts<'_> {
                 Message::setting_to("detection-curve", curve),
                 HEAVIEST_WEIGHT
             ));
-        }
-        if self.settings.restore_missed && self.findings.has_restorations {
-            all.push(
-                "Each row keeps its own strokes above the current from which it is complete. Its \
-                 weaker strokes are taken to be like those of the network's core, in number and in \
-                 strength (`restore-missed`). Where lightning truly differs from the core's, no \
-                 archive can show it, and the result is off."
-                    .into(),
-            );
         }
         all
     }
@@ -85,11 +79,14 @@ impl Facts<'_> {
     }
 
     fn is_self_calibrated(&self) -> bool {
-        self.settings.calibration().is_none() && !self.findings.has_fields
+        self.settings.known_calibration_speed().is_none() && !self.findings.has_fields
     }
 
     fn calibration(&self) -> Option<Message> {
-        let sentence = match self.settings.calibration().map(wording::speed) {
+if let Some(calibration) = &self.settings.calibration {
+return Some(calibration.assumption());
+}
+        let sentence = match self.settings.known_calibration_speed().map(wording::speed) {
             Some(speed) => {
                 message!("The network turned fields into currents with a speed of {}.", speed)
             }

@@ -31,7 +31,6 @@ pub struct Findings {
     groups_with_years: u64,
     has_fields: bool,
     has_currents_without_fields: bool,
-    has_restorations: bool,
     /// Indices into [`Inference::choices`].
     speed_choices: BTreeSet<usize>,
     doubts: BTreeMap<Doubt, Doubted>,
@@ -59,10 +58,10 @@ impl Findings {
         }
         self.groups += 1;
         self.groups_with_days += u64::from(tallies.days().is_some());
-        self.groups_with_years += u64::from(subject.years.is_some());
+        self.groups_with_years += u64::from(tallies.days().is_some_and(Days::has_enough_years));
         self.has_fields |= tallies.field_strokes() > 0;
         self.has_currents_without_fields |= tallies.current_only_strokes() > 0;
-        self.has_restorations |= subject.restoration.is_some();
+        
         self.speed_choices.insert(inference.choice_for(subject.kind));
         for &doubt in doubts {
             let first = || Doubted { count: 0, first_title: title(), fewest_days: f64::INFINITY };
@@ -73,25 +72,7 @@ impl Findings {
         }
     }
 
-    /// Takes in the findings of later groups.
-    pub fn merge(&mut self, later: Self) {
-        self.groups += later.groups;
-        self.groups_with_days += later.groups_with_days;
-        self.groups_with_years += later.groups_with_years;
-        self.has_fields |= later.has_fields;
-        self.has_currents_without_fields |= later.has_currents_without_fields;
-        self.has_restorations |= later.has_restorations;
-        self.speed_choices.extend(later.speed_choices);
-        for (doubt, others) in later.doubts {
-            if let Some(doubted) = self.doubts.get_mut(&doubt) {
-                doubted.count += others.count;
-                doubted.fewest_days = doubted.fewest_days.min(others.fewest_days);
-            } else {
-                self.doubts.insert(doubt, others);
-            }
-        }
     }
-}
 
 /// What the assumptions and warnings are drawn from.
 struct Facts<'a> {

@@ -140,7 +140,15 @@ impl Filters {
         Ok(area.map(|area| self.selection.cut_out_of(area)))
     }
 
-    /// Whether one of their stages must see the strokes in time order, even if no flashes are formed.
+    /// A box around the area that they keep, unless that is the whole Earth.
+pub fn bounds(&self) -> Option<Rect> {
+match self.selection.regions().ok()? {
+Some(regions) => Some(regions.bounds()),
+None => Footprint::rectangle(self.bbox?.0).bounds(),
+}
+}
+
+/// Whether one of their stages must see the strokes in time order, even if no flashes are formed.
     pub fn needs_time_order(&self) -> bool {
         self.dedupe_within.is_some()
     }

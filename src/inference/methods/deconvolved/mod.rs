@@ -1,6 +1,6 @@
 //! The method `deconvolved`: the currents' distribution, with no shape assumed.
 //!
-//! `ln E` is `ln I` plus an independent `ln g(v)`, so the fields' histogram is the currents'
+//! `ln E` is `ln I` plus `ln g(v)`, so the fields' histogram is the currents'
 //! density blurred by a known kernel. A penalised spline for that density is fitted to the
 //! histogram. Each stroke is then shared among the currents that could have made its field, in
 //! proportion to the fit. The result is thus of the archive's own strokes, cut and outliers and all.
@@ -55,7 +55,7 @@ pub fn sampling_error<'a>(
     let inflation = shrinkage(&case.fields, case.setup.speeds.ln_scatter().sd).max(0.2).powi(-2);
     let counted = Counted::new(&case.fields, result, inflation)?;
     Some(match case.deconvolution().ok()?.resampled(case.setup.settings.seed) {
-        Some(refits) => SamplingError::Resampled { refits, counted },
+        Some(refits) => SamplingError::Resampled { refits, counted: Some(counted) },
         None => SamplingError::Counted(counted),
     })
 }
@@ -66,14 +66,14 @@ pub struct Deconvolution {
     sigma: f64,
     /// From `ln E` to `ln I` at the mean of the scatter.
     to_current: f64,
+/// See [`SplitScatter`].
+tilt: f64,
 }
 
 impl Deconvolution {
     pub fn new(fields: &Sample, speeds: &SpeedTable, rho: Correlation) -> Result<Self, NoAnswer> {
         let scatter = speeds.ln_scatter();
-        if rho != Correlation::CurrentSpeed(0.0) && !(speeds.is_fixed() && rho.setting().1 == 0.0) {
-            return Err(NoAnswer::NeedsIndependence);
-        } else if fields.count() < LEAST_STROKES {
+        if fields.count() < LEAST_STROKES {
             return Err(NoAnswer::TooFewStrokes);
         } else if fields.ln_sd() < Some(scatter.sd) {
             return Err(NoAnswer::ScatterTooLarge);
@@ -81,12 +81,14 @@ impl Deconvolution {
             return Err(NoAnswer::TooFewValues);
         }
         let to_current = far_field_constant(REFERENCE_DISTANCE).ln() - scatter.mean;
+let split = SplitScatter::new(fields, speeds, rho)?;
+let speeds = split.independent(speeds);
         let part = (fields.effective_count() / HANDOVER[0]).log(HANDOVER[1] / HANDOVER[0]);
         let fitted = match (part > 0.0).then(|| Fitted::new(fields, speeds, to_current)) {
             None | Some(Err(NoAnswer::TooFewValues)) => None,
             Some(fitted) => Some((fitted?, part.min(1.0))),
         };
-        Ok(Self { fitted, sigma: scatter.sd, to_current })
+        Ok(Self { fitted, sigma: speeds.ln_scatter().sd, to_current, tilt: split.tilt })
     }
 
     /// The result for the `fields` that it was made from.
@@ -107,21 +109,22 @@ impl Deconvolution {
 
     fn mix(&self, fields: &Sample, by_spline: impl Fn(&Fitted) -> Tabulated) -> Distribution {
         let shrunk = || shrink::shrunk(fields, self.sigma, self.to_current);
-        Distribution::Tabulated(match &self.fitted {
-            None => shrunk(),
-            Some((fitted, 1.0)) => by_spline(fitted),
-            Some((fitted, part)) => shrunk().mixed(&by_spline(fitted), *part),
-        })
-    }
+        let tilted = match &self.fitted {
+None => shrunk(),
+Some((fitted, 1.0)) => by_spline(fitted),
+Some((fitted, part)) => shrunk().mixed(&by_spline(fitted), *part),
+};
+Distribution::Tabulated(tilted.without_tilt(self.tilt))
+}
 
-    /// The results for histograms whose counts are drawn anew, if the result is the spline's alone.
+/// The results for histograms whose counts are drawn anew, if the result is the spline's alone.
     pub fn resampled(&self, seed: u64) -> Option<Vec<Distribution>> {
         let Some((fitted, 1.0)) = &self.fitted else { return None };
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let refit = |_| {
             let redraw =
                 |count: f64| Poisson::new(count).map_or(0.0, |poisson| rng.sample(poisson));
-            Distribution::Tabulated(fitted.currents_for(&fitted.histogram.with_counts(redraw)))
+            Distribution::Tabulated(fitted.currents_for(&fitted.histogram.with_counts(redraw)).without_tilt(self.tilt))
         };
         Some((0..RESAMPLES).map(refit).collect())
     }

@@ -1,0 +1,43 @@
+//! One thing that is wrong with an archive.
+
+#[derive(Debug, Clone, Default)]
+pub struct Finding {
+    pub code: &'static str,
+    /// In days since 1970. A change has only the first.
+    pub from: Option<i64>,
+    pub before: Option<i64>,
+    pub place: Option<Coord>,
+    /// `docs/audit.md` says what it is for each code.
+    pub size: Option<f64>,
+    /// What was found, and what it does to the statistics.
+    pub facts: String,
+    /// The settings that allow for it.
+    pub remedy: Vec<Message>,
+}
+
+impl Finding {
+    pub fn settings(&self) -> Message {
+        Message::join(self.remedy.clone(), " ")
+    }
+
+    pub fn warning(&self) -> Warning {
+        Warning::new(self.code, self.facts.clone()).remedy(message!("to allow for it, pass {}", self.settings()))
+    }
+}
+
+/// `FROM..BEFORE`, of which either may be open.
+pub fn span_text(from: Option<i64>, before: Option<i64>) -> String {
+    let end = |day: Option<i64>| day.map(date).unwrap_or_default();
+    format!("{}..{}", end(from), end(before))
+}
+
+pub fn exclude(from: Option<i64>, before: Option<i64>) -> Message {
+    Message::setting_to("exclude", span_text(from, before))
+}
+
+/// As `within` takes a site: `46.1N,9.5E`.
+pub fn site_text(place: Coord, decimals: usize) -> String {
+    let north = if place.y < 0.0 { 'S' } else { 'N' };
+    let east = if place.x < 0.0 { 'W' } else { 'E' };
+    format!("{:.decimals$}{north},{:.decimals$}{east}", place.y.abs(), place.x.abs())
+}

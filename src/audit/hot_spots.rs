@@ -1,0 +1,116 @@
+//! `hot-spot`: a tower or a turbine, which starts flashes of its own on many days.
+
+use statrs::function::gamma::gamma_lr;
+
+/// The side of a square, in degrees: about a kilometre. A spot is two by two of them, so that a
+/// tower on an edge is not split.
+const SIDE: f64 = 0.01;
+/// The surroundings reach so many squares from the spot, and leave out those next to it.
+const SURROUNDINGS: i32 = 10;
+const HALO: i32 = 2;
+pub const LEAST_DAYS: f64 = 8.0;
+/// Mountains and the archive's edges make smaller contrasts than this.
+const LEAST_CONTRAST: f64 = 5.0;
+const FALSE_ALARMS: f64 = 1e-3;
+/// With more of the strokes in spots, the positions lie on a grid or in a narrow corridor.
+const MOST_IN_SPOTS: f64 = 0.3;
+/// The strokes within this distance, in m, are counted and left out.
+const RADIUS: f64 = 2e3;
+
+type Square = [i32; 2];
+
+fn square_of(place: Coord) -> Square {
+    [place.y, place.x].map(|degrees| (degrees / SIDE).floor() as i32)
+}
+
+/// Each square's number of days with a stroke.
+fn storm_days(strokes: &[&SurveyedStroke]) -> HashMap<Square, (f64, Option<i64>)> {
+    let mut squares = HashMap::<Square, (f64, Option<i64>)>::default();
+    for stroke in strokes.iter().filter(|stroke| stroke.has_place()) {
+        let (days, last_day) = squares.entry(square_of(stroke.place)).or_default();
+        *days += f64::from(*last_day != stroke.day());
+        *last_day = stroke.day();
+    }
+    squares
+}
+
+struct Spot {
+    centre: Coord,
+    days: f64,
+    usual_days: f64,
+}
+
+/// `fraction` is the part of the archive that the strokes are.
+pub fn find(strokes: &[&SurveyedStroke], fraction: f64) -> Vec<Finding> {
+    let squares = storm_days(strokes);
+    let days_in = |row: i32, column: i32| squares.get(&[row, column]).map_or(0.0, |square| square.0);
+    let mean_days = squares.values().map(|square| square.0).sum::<f64>() / squares.len() as f64;
+    let mut corners = BTreeSet::new();
+    for (&[row, column], _) in squares.iter().filter(|(_, square)| square.0 >= (LEAST_DAYS / 4.0).max(2.0 * mean_days)) {
+        corners.extend([[row, column], [row + 1, column], [row, column + 1], [row + 1, column + 1]]);
+    }
+    let mut spots = Vec::new();
+    for [row, column] in corners {
+        let days = days_in(row - 1, column - 1) + days_in(row - 1, column) + days_in(row, column - 1) + days_in(row, column);
+        if days < LEAST_DAYS {
+            continue;
+        }
+        let (mut around, mut count) = (1.0, 0.0);
+        for north in -SURROUNDINGS..SURROUNDINGS {
+            for east in -SURROUNDINGS..SURROUNDINGS {
+                if !((-HALO..HALO).contains(&north) && (-HALO..HALO).contains(&east)) {
+                    around += days_in(row + north, column + east);
+                    count += 1.0;
+                }
+            }
+        }
+        let usual_days = 4.0 * around / count;
+        // One flash may strike two of the squares, so days come in pairs.
+        let chance = gamma_lr(days / 2.0, usual_days / 2.0) * squares.len() as f64;
+        if days >= LEAST_CONTRAST * usual_days && chance < FALSE_ALARMS {
+            let centre = Coord { x: f64::from(column), y: f64::from(row) } * SIDE;
+            spots.push(Spot { centre, days, usual_days });
+        }
+    }
+    spots.sort_by(|a, b| b.days.total_cmp(&a.days));
+    let mut apart: Vec<Spot> = Vec::new();
+    let mut days_in_spots = 0.0;
+    for spot in spots {
+        if apart.iter().all(|other| great_circle_distance(other.centre, spot.centre) > 2.0 * RADIUS) {
+            days_in_spots += spot.days;
+            apart.push(spot);
+        }
+        if apart.len() > 1 && days_in_spots > MOST_IN_SPOTS * mean_days * squares.len() as f64 {
+            return Vec::new();
+        }
+    }
+    apart.iter().filter_map(|spot| spot.finding(strokes, fraction)).collect()
+}
+
+impl Spot {
+    fn finding(&self, strokes: &[&SurveyedStroke], fraction: f64) -> Option<Finding> {
+        let within = |radius: f64| {
+            let is_in_band = move |stroke: &&&SurveyedStroke| (stroke.place.y - self.centre.y).abs() * SHORTEST_DEGREE <= radius;
+            strokes.iter().filter(is_in_band).filter(move |it| great_circle_distance(it.place, self.centre) <= radius)
+        };
+        let near = Vec::from_iter(within(RADIUS));
+        // An archive of one site, such as a tower's own record, is no ill.
+        if near.is_empty() || 2 * near.len() > strokes.len() && within(5.0 * RADIUS).count() == near.len() {
+            return None;
+        }
+        let middle = |axis: fn(Coord) -> f64| quantile(&mut Vec::from_iter(near.iter().map(|it| axis(it.place))), 0.5);
+        let place = Coord { x: middle(|place| place.x), y: middle(|place| place.y) };
+        let flashes_within = |radius| within(radius).filter(|stroke| stroke.rank <= 1).count() as f64;
+        // The ring from two to five radii has 21 times the area.
+        let natural = (flashes_within(5.0 * RADIUS) - flashes_within(2.0 * RADIUS)) / 21.0;
+        let flashes = ((flashes_within(RADIUS) - natural) / fraction).round().max(1.0);
+        let site = site_text(place, 4);
+        let facts = format!(
+            "{site} is struck on {:.0} times as many days as its surroundings, as a tower or a turbine is. Its {} flashes raise the density near it, and upward ones make first strokes too weak",
+            self.days / self.usual_days,
+            grouped(flashes as u64)
+        );
+        let remedy = vec![Message::setting_to("outside", site), Message::setting_to("outside-buffer", format!("{}km", RADIUS / 1e3))];
+        Some(Finding { code: "hot-spot", place: Some(place), size: Some(flashes), facts, remedy, ..Finding::default() })
+    }
+}

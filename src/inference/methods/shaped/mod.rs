@@ -1,0 +1,75 @@
+//! The methods `two-segment` and `mixture`: a shape of a few constants, as a standard prints it.
+//!
+//! The shape is blurred by the scatter of speed and network, and fitted to the fields' histogram
+//! by maximum likelihood.
+
+mod family;
+mod likelihood;
+
+use family::Family;
+use likelihood::Likelihood;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use crate::inference::distribution::Distribution;
+pub use family::{Constant, Shaped};
+
+const LEAST_STROKES: u64 = 200;
+const RESAMPLES: usize = 60;
+/// A smaller distance is no practical misfit, however many strokes show it.
+const NOTABLE_DISTANCE: f64 = 0.008;
+/// The deviance that two or three further constants remove by chance once in a hundred times.
+const CHANCE_GAIN: f64 = 11.3;
+
+pub const POOR_FIT: &str = "poor fit: the strokes do not have this shape";
+const NO_BETTER: &str = "one log-normal would do as well, so the constants are ill determined";
+
+pub fn two_segment(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    solve(case, speeds, Method::TwoSegment, Family::TwoSegment)
+}
+
+pub fn mixture(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
+    solve(case, speeds, Method::Mixture, Family::Mixture)
+}
+
+fn solve(case: &Case, speeds: &SpeedTable, method: Method, family: Family) -> Result<Answer, NoAnswer> {
+    if case.strokes() < LEAST_STROKES {
+        return Err(NoAnswer::TooFewForShape);
+    }
+    let likelihood = Likelihood::new(case, speeds)?;
+    // Under other speeds the fit must stay at the same optimum.
+    if !std::ptr::eq(speeds, case.setup.speeds) {
+        return refit(&likelihood, case.answer(method)?);
+    }
+    let best_of = |family: Family| {
+        let fits = family.starts(likelihood.rough_currents()).into_iter().filter_map(|start| likelihood.fit(family, &start));
+        fits.min_by(|a, b| a.deviance.total_cmp(&b.deviance)).ok_or(NoAnswer::NoConvergence)
+    };
+    let (fit, single) = (best_of(family)?, best_of(Family::LogNormal)?);
+    let caveat = if fit.distance > NOTABLE_DISTANCE + case.fields.effective_count().sqrt().recip() {
+        Some(POOR_FIT)
+    } else if single.deviance - fit.deviance < CHANCE_GAIN || single.distance < NOTABLE_DISTANCE / 2.0 {
+        Some(NO_BETTER)
+    } else {
+        None
+    };
+    Ok(Answer { distribution: fit.distribution(), caveat })
+}
+
+fn refit(likelihood: &Likelihood, near: &Answer) -> Result<Answer, NoAnswer> {
+    let Distribution::Shaped(near) = &near.distribution else { return Err(NoAnswer::NoConvergence) };
+    let fit = likelihood.fit(near.family, &near.parameters).ok_or(NoAnswer::NoConvergence)?;
+    Ok(fit.distribution().into())
+}
+
+pub fn solve_part(whole: &Case, part: &Case, method: Method) -> Result<Answer, NoAnswer> {
+    refit(&Likelihood::new(part, part.setup.speeds)?, whole.answer(method)?)
+}
+
+pub fn sampling_error<'a>(case: &'a Case, method: Method, _: &'a Distribution) -> Option<SamplingError<'a>> {
+    let likelihood = Likelihood::new(case, case.setup.speeds).ok()?;
+    let answer = case.answer(method).ok()?;
+    let mut rng = ChaCha8Rng::seed_from_u64(case.setup.settings.seed);
+    let refits = (0..RESAMPLES).filter_map(|_| refit(&likelihood.resampled(&mut rng), answer).ok());
+    let refits = Vec::from_iter(refits.map(|refit| refit.distribution));
+    (2 * refits.len() > RESAMPLES).then_some(SamplingError::Resampled { refits, counted: None })
+}

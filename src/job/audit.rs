@@ -1,0 +1,54 @@
+//! `fulmen audit`.
+
+use crate::summary::Purpose;
+settings! {
+    #[heading("Output")]
+    pub struct AuditArchive {
+        archives: Archives,
+        files: ResultFiles,
+        /// Write each month's strokes, floor, median, top, sensors and ellipses: .parquet, .json or .csv
+        #[setting(output("FILE"))]
+        series: Option<PathBuf>,
+        #[setting(omit(&["by", "intervals"]))]
+        summarizer: Summarizer,
+    }
+}
+
+impl Splittable for AuditArchive {
+    fn summarizer(&self) -> Result<Summarizer> {
+        Ok(Summarizer { keys: Keys::new(Vec::new())?, purpose: Purpose::Audit, ..self.summarizer.clone() })
+    }
+
+    fn find_inputs(&self, session: &mut Session) -> Result<Inputs> {
+        self.archives.find(session, Vec::new(), self.summarizer.cache.as_deref())
+    }
+}
+
+impl Job for AuditArchive {
+    const NAME: &str = "audit";
+    const ABOUT: &str = "Check whether an archive is one network, and whether every row is a stroke\n\n\
+        Finds upgrades, recalibrations, saturation, second solutions, towers, lost days and cloud \
+        pulses. Each finding comes with the flags that allow for it in the other commands.";
+    const EXAMPLES: &str = "\
+Examples:
+  fulmen audit archive/ --html audit.html
+  fulmen audit archive/ --cache cache/ --fail-on network-changed -q -o audit.parquet";
+    type Outcome = Audit;
+
+    fn threads(&self) -> Option<usize> {
+        self.summarizer.reader.threads
+    }
+
+    fn outputs(&self) -> Result<Outputs> {
+        Ok(self.files.outputs().located().table("series", &self.series))
+    }
+
+    fn run(&self, session: &mut Session) -> Result<Audit> {
+        let summary = self.archives.summarize(self, session)?;
+        Audit::new(&summary)
+    }
+
+    fn printed(&self, audit: &Audit, session: &Session) -> Option<String> {
+        Some(format!("{}\n{}", session.row_account(), audit.text(Spelling::FLAGS)))
+    }
+}
