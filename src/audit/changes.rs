@@ -1,6 +1,16 @@
 //! `network-changed` and `currents-rescaled`: steps in what the network reports.
 
+use foldhash::HashMap;
+
+use super::finding::{Finding, exclude, span_text};
 use super::steps::{self, DayMean, Expectation, Step};
+use crate::diagnostic::message::Message;
+use crate::reading::Polarity;
+use crate::summary::unevenness::{FLOOR, judges_negatives};
+use crate::summary::{Summary, SurveyedStroke};
+use crate::support::numerics::quantile;
+use crate::support::text::time::{SECOND, date_text};
+use crate::support::wording::kiloamperes;
 
 /// Steps of different quantities that are this many days apart, at most, are one change.
 const SAME_CHANGE: i64 = 60;
@@ -90,7 +100,13 @@ fn neighbours(days: &[i64], index: usize) -> (Option<i64>, Option<i64>) {
 }
 
 /// A quantile of the currents before and after one of some steps.
-fn around(strokes: Dated, polarity: Option<Polarity>, days: &[i64], index: usize, fraction: f64) -> Option<(f64, f64)> {
+fn around(
+    strokes: Dated,
+    polarity: Option<Polarity>,
+    days: &[i64],
+    index: usize,
+    fraction: f64,
+) -> Option<(f64, f64)> {
     let (start, end) = neighbours(days, index);
     let of = |from, before| {
         let mut currents = currents(between(strokes, from, before), polarity);
@@ -101,31 +117,49 @@ fn around(strokes: Dated, polarity: Option<Polarity>, days: &[i64], index: usize
 
 pub fn find(strokes: Dated, summary: &Summary) -> Changes {
     let negatives = strokes.iter().filter(|stroke| stroke.polarity == Polarity::Negative).count();
-    let polarity = judges_negatives(negatives as u64, strokes.len() as u64).then_some(Polarity::Negative);
+    let polarity =
+        judges_negatives(negatives as u64, strokes.len() as u64).then_some(Polarity::Negative);
     let steps_of = |series: Vec<DayMean>, least_step, between_years| {
         steps::find(&series, Expectation { least_step, between_years })
     };
     let mut changes = Vec::new();
-    let mut note = |day: i64, sign: &'static str, tolerance: i64| {
-        match changes.iter_mut().find(|change: &&mut Change| (change.day - day).abs() <= tolerance) {
-            Some(change) if change.signs.contains(&sign) => {}
-            Some(change) => change.signs.push(sign),
-            None => changes.push(Change { day, signs: vec![sign] }),
-        }
+    let mut note = |day: i64, sign: &'static str, tolerance: i64| match changes
+        .iter_mut()
+        .find(|change: &&mut Change| (change.day - day).abs() <= tolerance)
+    {
+        Some(change) if change.signs.contains(&sign) => {}
+        Some(change) => change.signs.push(sign),
+        None => changes.push(Change { day, signs: vec![sign] }),
     };
 
     // The quantities that date a change best come first.
     let ln_of = |value: f64| (value > 0.0).then(|| value.ln());
     let of_network = [
-        ("the times' resolution", steps_of(day_means(strokes, |it| Some(trailing_zeros(it.time))), 1.0, 0.05)),
-        ("the sensors for each stroke", steps_of(day_means(strokes, |it| ln_of(it.sensors.into())), 0.1, 0.05)),
-        ("the error ellipses", steps_of(day_means(strokes, |it| ln_of(it.location_error.into())), 0.2, 0.12)),
+        (
+            "the times' resolution",
+            steps_of(day_means(strokes, |it| Some(trailing_zeros(it.time))), 1.0, 0.05),
+        ),
+        (
+            "the sensors for each stroke",
+            steps_of(day_means(strokes, |it| ln_of(it.sensors.into())), 0.1, 0.05),
+        ),
+        (
+            "the error ellipses",
+            steps_of(day_means(strokes, |it| ln_of(it.location_error.into())), 0.2, 0.12),
+        ),
         ("the fraction of cloud events", steps_of(cloud_ratios(summary), 0.25, 0.15)),
-        ("the weakest positive current", steps_of(weak_fractions(strokes, Some(Polarity::Positive)), 0.07, 0.03)),
+        (
+            "the weakest positive current",
+            steps_of(weak_fractions(strokes, Some(Polarity::Positive)), 0.07, 0.03),
+        ),
     ];
     for (sign, steps) in of_network {
         for step in steps.into_iter().flat_map(|steps| steps.found) {
-            note(step.day, sign, if sign.contains("current") { SAME_CHANGE_OF_CURRENTS } else { SAME_CHANGE });
+            note(
+                step.day,
+                sign,
+                if sign.contains("current") { SAME_CHANGE_OF_CURRENTS } else { SAME_CHANGE },
+            );
         }
     }
 
@@ -136,8 +170,12 @@ pub fn find(strokes: Dated, summary: &Summary) -> Changes {
         let found = steps.as_ref().map_or(&[][..], |steps| &steps.found);
         let days = Vec::from_iter(found.iter().map(|step| step.day));
         for (index, &step) in found.iter().enumerate() {
-            let moved = |fraction| around(strokes, polarity, &days, index, fraction).map_or(0.0, |(before, after)| (after / before).ln());
-            let is_rescaling = (moved(FLOOR) - moved(0.95)).abs() < ALIKE.max(0.4 * moved(0.5).abs());
+            let moved = |fraction| {
+                around(strokes, polarity, &days, index, fraction)
+                    .map_or(0.0, |(before, after)| (after / before).ln())
+            };
+            let is_rescaling =
+                (moved(FLOOR) - moved(0.95)).abs() < ALIKE.max(0.4 * moved(0.5).abs());
             if !is_rescaling {
                 note(step.day, "the weakest current", SAME_CHANGE_OF_CURRENTS);
             } else if is_level {
@@ -152,7 +190,11 @@ pub fn find(strokes: Dated, summary: &Summary) -> Changes {
     Changes { findings, least_visible_rescaling: of_level.map(|steps| steps.least_visible.exp()) }
 }
 
-fn network_findings(strokes: Dated, polarity: Option<Polarity>, changes: &[Change]) -> Vec<Finding> {
+fn network_findings(
+    strokes: Dated,
+    polarity: Option<Polarity>,
+    changes: &[Change],
+) -> Vec<Finding> {
     /// A floor that rises by less is no reason to prefer the earlier period.
     const NOTABLE_RISE: f64 = 1.1;
     let days = Vec::from_iter(changes.iter().map(|change| change.day));
@@ -165,15 +207,26 @@ fn network_findings(strokes: Dated, polarity: Option<Polarity>, changes: &[Chang
             _ => exclude(start, Some(change.day)),
         };
         let of_floor = floors.map(|(before, after)| {
-            format!(" The floor is {} kA before it and {} kA after.", kiloamperes(before), kiloamperes(after))
+            format!(
+                " The floor is {} kA before it and {} kA after.",
+                kiloamperes(before),
+                kiloamperes(after)
+            )
         });
         let facts = format!(
             "the network changed about {}: there is a step in {}.{} A period with a higher floor has too few strokes, and too strong ones",
-            date(change.day),
+            date_text(change.day),
             change.signs.join(", "),
             of_floor.unwrap_or_default()
         );
-        Finding { code: "network-changed", from: Some(change.day), size, facts, remedy: vec![worse_period], ..Finding::default() }
+        Finding {
+            code: "network-changed",
+            from: Some(change.day),
+            size,
+            facts,
+            remedy: vec![worse_period],
+            ..Finding::default()
+        }
     };
     changes.iter().enumerate().map(finding).collect()
 }
@@ -187,7 +240,7 @@ fn rescaling_findings(steps: &[Step]) -> Vec<Finding> {
         let span = span_text(Some(step.day), steps.get(index + 1).map(|next| next.day));
         let facts = format!(
             "from about {} all currents read {factor:.2} times as high as before, which widens their distribution and moves its tail. The archive cannot say which period is right, so the earlier is taken as that",
-            date(step.day)
+            date_text(step.day)
         );
         findings.push(Finding {
             code: "currents-rescaled",

@@ -1,7 +1,16 @@
 //! Runs the checks on a summary, for an audit or for a result that is to be quoted.
 
+use geo::{Coord, Intersects, Rect};
+
+use super::finding::Finding;
 use super::{changes, cloud_pulses, duplicates, gaps, hot_spots, local_gaps, saturation};
-use geo::Intersects;
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::inference::Settings;
+use crate::reading::{Filters, Sieve};
+use crate::summary::{Summary, SurveyedStroke};
+use crate::support::units::Threshold;
+use crate::tally::Group;
 
 /// A selected area with fewer of the survey's strokes is judged together with its surroundings.
 const ENOUGH_STROKES: usize = 20_000;
@@ -32,17 +41,28 @@ pub fn run(summary: &Summary, strokes: &[&SurveyedStroke]) -> Checked {
     let filters = &summary.summarizer.reader.filters;
     let dated = &strokes[strokes.partition_point(|stroke| stroke.day().is_none())..];
     let fraction = summary.surveyed().map_or(1.0, |surveyed| surveyed.fraction);
-    let (changes, (spots, local_gaps)) =
-        rayon::join(|| changes::find(dated, summary), || (hot_spots::find(dated, fraction), local_gaps::find(dated)));
+    let (changes, (spots, local_gaps)) = rayon::join(
+        || changes::find(dated, summary),
+        || (hot_spots::find(dated, fraction), local_gaps::find(dated)),
+    );
 
-    let mut checked = Checked { findings: changes.findings, least_visible_rescaling: changes.least_visible_rescaling, ..Checked::default() };
+    let mut checked = Checked {
+        findings: changes.findings,
+        least_visible_rescaling: changes.least_visible_rescaling,
+        ..Checked::default()
+    };
     checked.findings.extend(saturation::find(strokes).filter(|_| filters.max_current.is_none()));
     checked.findings.extend(duplicates::find(dated));
     // Those of the surroundings do not touch the result.
-    let is_selected = |area: Rect| strokes.iter().any(|stroke| stroke.is_used() && area.intersects(&stroke.place));
+    let is_selected = |area: Rect| {
+        strokes.iter().any(|stroke| stroke.is_used() && area.intersects(&stroke.place))
+    };
     for spot in spots {
         let half_side = Coord { x: 0.005, y: 0.005 };
-        if spot.place.is_some_and(|place| is_selected(Rect::new(place - half_side, place + half_side))) {
+        if spot
+            .place
+            .is_some_and(|place| is_selected(Rect::new(place - half_side, place + half_side)))
+        {
             checked.findings.push(spot);
         }
     }
@@ -80,19 +100,27 @@ pub fn as_one_warning(findings: &[Finding]) -> Warning {
         once_only.extend(finding.remedy.iter().filter(|it| !joined.remedy.contains(it)).cloned());
         joined.remedy.append(&mut once_only);
     }
-    let warning = Warning::new(joined.code, match findings.len() - 1 {
-        0 => joined.facts.clone(),
-        1 => format!("{}. There is one more like it", joined.facts),
-        more => format!("{}. There are {more} more like it", joined.facts),
-    });
+    let warning = Warning::new(
+        joined.code,
+        match findings.len() - 1 {
+            0 => joined.facts.clone(),
+            1 => format!("{}. There is one more like it", joined.facts),
+            more => format!("{}. There are {more} more like it", joined.facts),
+        },
+    );
     if findings.len() > MOST_NAMED {
-        return warning.remedy("`fulmen audit` lists them all, with the settings that allow for them");
+        return warning
+            .remedy("`fulmen audit` lists them all, with the settings that allow for them");
     }
     warning.remedy(message!("to allow for it, pass {}", joined.settings()))
 }
 
 /// The warning `saturated`, from the tallies alone.
-pub fn saturation_of<'a>(groups: impl Iterator<Item = &'a Group>, filters: &Filters, settings: &Settings) -> Option<Warning> {
+pub fn saturation_of<'a>(
+    groups: impl Iterator<Item = &'a Group>,
+    filters: &Filters,
+    settings: &Settings,
+) -> Option<Warning> {
     let mut currents = saturation::Currents::default();
     for sample in groups.filter_map(Group::reported_currents) {
         sample.bins().iter().for_each(|bin| currents.add(bin.middle(), bin.count as f64));

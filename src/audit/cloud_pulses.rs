@@ -1,5 +1,14 @@
 //! `cloud-pulses`: a separate weak population among the first strokes of one polarity.
 
+use std::collections::BTreeMap;
+
+use super::finding::Finding;
+use crate::diagnostic::message::Message;
+use crate::reading::Polarity;
+use crate::summary::SurveyedStroke;
+use crate::support::numerics::{normal_density, root, weighted_moments};
+use crate::support::wording::{kiloamperes, rounded};
+
 const LEAST_STROKES: usize = 500;
 const BIN_WIDTH: f64 = 0.05;
 const ROUNDS: usize = 300;
@@ -28,15 +37,19 @@ impl Population {
     }
 
     fn density(self, value: f64) -> f64 {
-        (self.fraction * normal_density((value - self.mean) / self.sigma) / self.sigma).max(f64::MIN_POSITIVE)
+        (self.fraction * normal_density((value - self.mean) / self.sigma) / self.sigma)
+            .max(f64::MIN_POSITIVE)
     }
 }
 
 pub fn find(strokes: &[&SurveyedStroke]) -> Vec<Finding> {
     // Weak subsequent strokes are a population too, so negative ones are judged only in flashes.
-    let is_first = |stroke: &SurveyedStroke| stroke.rank == 1 || (stroke.rank == 0 && stroke.polarity == Polarity::Positive);
+    let is_first = |stroke: &SurveyedStroke| {
+        stroke.rank == 1 || (stroke.rank == 0 && stroke.polarity == Polarity::Positive)
+    };
     let of = |polarity: Polarity, strongest_median: f64| {
-        let own = strokes.iter().filter(|it| it.polarity == polarity && is_first(it) && it.current > 0.0);
+        let own =
+            strokes.iter().filter(|it| it.polarity == polarity && is_first(it) && it.current > 0.0);
         let currents = Vec::from_iter(own.map(|stroke| f64::from(stroke.current)));
         let (weak, strong) = two_populations(&currents, strongest_median)?;
         Some(finding(polarity, weak, strong))
@@ -53,20 +66,29 @@ fn two_populations(currents: &[f64], strongest_median: f64) -> Option<(Populatio
     for current in currents {
         *counts.entry((current.ln() / BIN_WIDTH).round() as i64).or_default() += 1.0;
     }
-    let bins = Vec::from_iter(counts.into_iter().map(|(bin, count)| (bin as f64 * BIN_WIDTH, count)));
+    let bins =
+        Vec::from_iter(counts.into_iter().map(|(bin, count)| (bin as f64 * BIN_WIDTH, count)));
     let all = currents.len() as f64;
     let split = |weak_part: &dyn Fn(f64) -> f64| {
-        let parts = Vec::from_iter(bins.iter().map(|&(value, count)| (value, count, weak_part(value))));
-        let weak = Population::of(parts.iter().map(|&(value, count, part)| (value, count * part)), all);
-        let strong = Population::of(parts.iter().map(|&(value, count, part)| (value, count * (1.0 - part))), all);
+        let parts =
+            Vec::from_iter(bins.iter().map(|&(value, count)| (value, count, weak_part(value))));
+        let weak =
+            Population::of(parts.iter().map(|&(value, count, part)| (value, count * part)), all);
+        let strong = Population::of(
+            parts.iter().map(|&(value, count, part)| (value, count * (1.0 - part))),
+            all,
+        );
         (weak, strong)
     };
     let (mut weak, mut strong) = split(&|value| f64::from(value < strongest_median.ln()));
     for _ in 0..ROUNDS {
-        (weak, strong) = split(&|value| weak.density(value) / (weak.density(value) + strong.density(value)));
+        (weak, strong) =
+            split(&|value| weak.density(value) / (weak.density(value) + strong.density(value)));
     }
     let single = Population::of(bins.iter().copied(), all);
-    let gain = |&(value, count): &(f64, f64)| 2.0 * count * ((weak.density(value) + strong.density(value)) / single.density(value)).ln();
+    let gain = |&(value, count): &(f64, f64)| {
+        2.0 * count * ((weak.density(value) + strong.density(value)) / single.density(value)).ln()
+    };
     let is_like_cloud = weak.mean.exp() < strongest_median
         && weak.sigma < WIDEST_SIGMA
         && (strong.mean - weak.mean).exp() > LEAST_MEDIAN_RATIO
@@ -84,6 +106,13 @@ fn finding(polarity: Polarity, weak: Population, strong: Population) -> Finding 
         kiloamperes(weak.mean.exp()),
         kiloamperes(strong.mean.exp())
     );
-    let setting = if polarity == Polarity::Positive { "min-positive-current" } else { "min-current" };
-    Finding { code: "cloud-pulses", size: Some(weak.fraction), facts, remedy: vec![Message::setting_to(setting, limit_ka)], ..Finding::default() }
+    let setting =
+        if polarity == Polarity::Positive { "min-positive-current" } else { "min-current" };
+    Finding {
+        code: "cloud-pulses",
+        size: Some(weak.fraction),
+        facts,
+        remedy: vec![Message::setting_to(setting, limit_ka)],
+        ..Finding::default()
+    }
 }

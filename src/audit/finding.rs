@@ -1,5 +1,11 @@
 //! One thing that is wrong with an archive.
 
+use geo::Coord;
+
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
+use crate::support::text::time::date_text;
+
 #[derive(Debug, Clone, Default)]
 pub struct Finding {
     pub code: &'static str,
@@ -21,13 +27,14 @@ impl Finding {
     }
 
     pub fn warning(&self) -> Warning {
-        Warning::new(self.code, self.facts.clone()).remedy(message!("to allow for it, pass {}", self.settings()))
+        Warning::new(self.code, self.facts.clone())
+            .remedy(message!("to allow for it, pass {}", self.settings()))
     }
 }
 
 /// `FROM..BEFORE`, of which either may be open.
 pub fn span_text(from: Option<i64>, before: Option<i64>) -> String {
-    let end = |day: Option<i64>| day.map(date).unwrap_or_default();
+    let end = |day: Option<i64>| day.map(date_text).unwrap_or_default();
     format!("{}..{}", end(from), end(before))
 }
 

@@ -1,5 +1,15 @@
 //! `archive-gap`: days that are lost, judged by the same season of other years.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::finding::{Finding, exclude};
+use crate::reading::{Moment, Period};
+use crate::summary::Summary;
+use crate::support::numerics::quantile;
+use crate::support::text::time::{DAY, date_text, day_of_year, month_of_year};
+use crate::tally::Extent;
+
 /// A day's season is the days within so many of its date.
 const HALF_SEASON: usize = 15;
 const DAYS_IN_CALENDAR: usize = 366;
@@ -28,10 +38,12 @@ struct Climate {
 
 impl Climate {
     fn of<'a>(days: impl Iterator<Item = &'a Day>) -> Self {
-        let mut climate = Self { days: vec![0.0; DAYS_IN_CALENDAR], storm_days: vec![0.0; DAYS_IN_CALENDAR] };
+        let mut climate =
+            Self { days: vec![0.0; DAYS_IN_CALENDAR], storm_days: vec![0.0; DAYS_IN_CALENDAR] };
         for day in days {
             for offset in 0..=2 * HALF_SEASON {
-                let date = (day.of_year + DAYS_IN_CALENDAR + offset - HALF_SEASON) % DAYS_IN_CALENDAR;
+                let date =
+                    (day.of_year + DAYS_IN_CALENDAR + offset - HALF_SEASON) % DAYS_IN_CALENDAR;
                 climate.days[date] += 1.0;
                 climate.storm_days[date] += f64::from(day.has_strokes);
             }
@@ -79,7 +91,8 @@ pub fn find(summary: &Summary) -> Vec<Finding> {
         }
         start += run.len();
     }
-    let latitude = extent.corners().map(|(south, _)| south).sum::<f64>() / extent.corners().count() as f64;
+    let latitude =
+        extent.corners().map(|(south, _)| south).sum::<f64>() / extent.corners().count() as f64;
 
     // Gaps make their own season look calm, so those that are found are taken out and it is tried again.
     let mut are_lost = Vec::from_iter(calms.iter().map(|calm| calm.len() >= YEAR));
@@ -90,8 +103,10 @@ pub fn find(summary: &Summary) -> Vec<Finding> {
         }
         let climate = Climate::of(days.iter().zip(is_trusted).filter(|it| it.1).map(|it| it.0));
         let open = Vec::from_iter((0..calms.len()).filter(|&index| !are_lost[index]));
-        let surprises = Vec::from_iter(open.iter().map(|&index| climate.surprise(&days[calms[index].clone()])));
-        let least = least_surprise(&mut Vec::from_iter(surprises.iter().flatten().copied()), FALSE_ALARMS);
+        let surprises =
+            Vec::from_iter(open.iter().map(|&index| climate.surprise(&days[calms[index].clone()])));
+        let least =
+            least_surprise(&mut Vec::from_iter(surprises.iter().flatten().copied()), FALSE_ALARMS);
         for (index, surprise) in open.into_iter().zip(surprises) {
             are_lost[index] = match surprise {
                 Some(surprise) => surprise > least,
@@ -110,7 +125,11 @@ fn days_of(extent: &Extent, period: &Period) -> Vec<Day> {
     let first = period.from.map(day_of).or(active.first().copied());
     let end = period.before.map(day_of).or(active.last().map(|last| last + 1));
     let (Some(first), Some(end)) = (first, end) else { return Vec::new() };
-    let day = |number| Day { number, of_year: day_of_year(number), has_strokes: active.contains(&number) };
+    let day = |number| Day {
+        number,
+        of_year: day_of_year(number),
+        has_strokes: active.contains(&number),
+    };
     (first..end).filter(|&number| period.holds_day(number)).map(day).collect()
 }
 
@@ -119,14 +138,21 @@ fn is_lost_in_a_lone_year(days: &[Day], calm: Range<usize>, latitude: f64) -> bo
     if calm.len() < LEAST_LONE_GAP {
         return false;
     }
-    let storm_rate = |month: &[Day]| month.iter().filter(|day| day.has_strokes).count() as f64 / LEAST_LONE_GAP as f64;
+    let storm_rate = |month: &[Day]| {
+        month.iter().filter(|day| day.has_strokes).count() as f64 / LEAST_LONE_GAP as f64
+    };
     let before = &days[calm.start.saturating_sub(LEAST_LONE_GAP)..calm.start];
     let after = &days[calm.end..days.len().min(calm.end + LEAST_LONE_GAP)];
     let summer = if latitude > 0.0 { [5, 6, 7] } else { [11, 0, 1] };
     let is_summer = |day: &&Day| summer.contains(&month_of_year(day.number));
     let summer_days = days[calm.clone()].iter().filter(is_summer).count();
-    let is_in_storm_season = if latitude.abs() > TROPICS { summer_days >= 2 * LEAST_LONE_GAP } else { calm.len() > LONGEST_DRY_SEASON };
-    let is_between_storms = storm_rate(before).min(storm_rate(after)) * calm.len() as f64 >= LEAST_LONE_STORM_DAYS;
+    let is_in_storm_season = if latitude.abs() > TROPICS {
+        summer_days >= 2 * LEAST_LONE_GAP
+    } else {
+        calm.len() > LONGEST_DRY_SEASON
+    };
+    let is_between_storms =
+        storm_rate(before).min(storm_rate(after)) * calm.len() as f64 >= LEAST_LONE_STORM_DAYS;
     is_in_storm_season || (is_between_storms && summer_days > 0)
 }
 
@@ -134,8 +160,16 @@ fn finding(days: Range<i64>) -> Finding {
     let (from, before, length) = (Some(days.start), Some(days.end), days.end - days.start);
     let facts = format!(
         "the archive has no ground stroke in the {length} days from {} to {}, which the season does not explain. If files are missing, rates are too low",
-        date(days.start),
-        date(days.end - 1)
+        date_text(days.start),
+        date_text(days.end - 1)
     );
-    Finding { code: "archive-gap", from, before, place: None, size: Some(length as f64), facts, remedy: vec![exclude(from, before)] }
+    Finding {
+        code: "archive-gap",
+        from,
+        before,
+        place: None,
+        size: Some(length as f64),
+        facts,
+        remedy: vec![exclude(from, before)],
+    }
 }

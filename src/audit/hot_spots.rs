@@ -1,6 +1,17 @@
 //! `hot-spot`: a tower or a turbine, which starts flashes of its own on many days.
 
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
+use geo::Coord;
 use statrs::function::gamma::gamma_lr;
+
+use super::finding::{Finding, site_text};
+use crate::diagnostic::message::Message;
+use crate::summary::SurveyedStroke;
+use crate::support::earth::{SHORTEST_DEGREE, great_circle_distance};
+use crate::support::numerics::quantile;
+use crate::support::text::grouped;
 
 /// The side of a square, in degrees: about a kilometre. A spot is two by two of them, so that a
 /// tower on an edge is not split.
@@ -43,15 +54,26 @@ struct Spot {
 /// `fraction` is the part of the archive that the strokes are.
 pub fn find(strokes: &[&SurveyedStroke], fraction: f64) -> Vec<Finding> {
     let squares = storm_days(strokes);
-    let days_in = |row: i32, column: i32| squares.get(&[row, column]).map_or(0.0, |square| square.0);
+    let days_in =
+        |row: i32, column: i32| squares.get(&[row, column]).map_or(0.0, |square| square.0);
     let mean_days = squares.values().map(|square| square.0).sum::<f64>() / squares.len() as f64;
     let mut corners = BTreeSet::new();
-    for (&[row, column], _) in squares.iter().filter(|(_, square)| square.0 >= (LEAST_DAYS / 4.0).max(2.0 * mean_days)) {
-        corners.extend([[row, column], [row + 1, column], [row, column + 1], [row + 1, column + 1]]);
+    for (&[row, column], _) in
+        squares.iter().filter(|(_, square)| square.0 >= (LEAST_DAYS / 4.0).max(2.0 * mean_days))
+    {
+        corners.extend([
+            [row, column],
+            [row + 1, column],
+            [row, column + 1],
+            [row + 1, column + 1],
+        ]);
     }
     let mut spots = Vec::new();
     for [row, column] in corners {
-        let days = days_in(row - 1, column - 1) + days_in(row - 1, column) + days_in(row, column - 1) + days_in(row, column);
+        let days = days_in(row - 1, column - 1)
+            + days_in(row - 1, column)
+            + days_in(row, column - 1)
+            + days_in(row, column);
         if days < LEAST_DAYS {
             continue;
         }
@@ -76,7 +98,8 @@ pub fn find(strokes: &[&SurveyedStroke], fraction: f64) -> Vec<Finding> {
     let mut apart: Vec<Spot> = Vec::new();
     let mut days_in_spots = 0.0;
     for spot in spots {
-        if apart.iter().all(|other| great_circle_distance(other.centre, spot.centre) > 2.0 * RADIUS) {
+        if apart.iter().all(|other| great_circle_distance(other.centre, spot.centre) > 2.0 * RADIUS)
+        {
             days_in_spots += spot.days;
             apart.push(spot);
         }
@@ -90,17 +113,27 @@ pub fn find(strokes: &[&SurveyedStroke], fraction: f64) -> Vec<Finding> {
 impl Spot {
     fn finding(&self, strokes: &[&SurveyedStroke], fraction: f64) -> Option<Finding> {
         let within = |radius: f64| {
-            let is_in_band = move |stroke: &&&SurveyedStroke| (stroke.place.y - self.centre.y).abs() * SHORTEST_DEGREE <= radius;
-            strokes.iter().filter(is_in_band).filter(move |it| great_circle_distance(it.place, self.centre) <= radius)
+            let is_in_band = move |stroke: &&&SurveyedStroke| {
+                (stroke.place.y - self.centre.y).abs() * SHORTEST_DEGREE <= radius
+            };
+            strokes
+                .iter()
+                .filter(is_in_band)
+                .filter(move |it| great_circle_distance(it.place, self.centre) <= radius)
         };
         let near = Vec::from_iter(within(RADIUS));
         // An archive of one site, such as a tower's own record, is no ill.
-        if near.is_empty() || 2 * near.len() > strokes.len() && within(5.0 * RADIUS).count() == near.len() {
+        if near.is_empty()
+            || 2 * near.len() > strokes.len() && within(5.0 * RADIUS).count() == near.len()
+        {
             return None;
         }
-        let middle = |axis: fn(Coord) -> f64| quantile(&mut Vec::from_iter(near.iter().map(|it| axis(it.place))), 0.5);
+        let middle = |axis: fn(Coord) -> f64| {
+            quantile(&mut Vec::from_iter(near.iter().map(|it| axis(it.place))), 0.5)
+        };
         let place = Coord { x: middle(|place| place.x), y: middle(|place| place.y) };
-        let flashes_within = |radius| within(radius).filter(|stroke| stroke.rank <= 1).count() as f64;
+        let flashes_within =
+            |radius| within(radius).filter(|stroke| stroke.rank <= 1).count() as f64;
         // The ring from two to five radii has 21 times the area.
         let natural = (flashes_within(5.0 * RADIUS) - flashes_within(2.0 * RADIUS)) / 21.0;
         let flashes = ((flashes_within(RADIUS) - natural) / fraction).round().max(1.0);
@@ -110,7 +143,17 @@ impl Spot {
             self.days / self.usual_days,
             grouped(flashes as u64)
         );
-        let remedy = vec![Message::setting_to("outside", site), Message::setting_to("outside-buffer", format!("{}km", RADIUS / 1e3))];
-        Some(Finding { code: "hot-spot", place: Some(place), size: Some(flashes), facts, remedy, ..Finding::default() })
+        let remedy = vec![
+            Message::setting_to("outside", site),
+            Message::setting_to("outside-buffer", format!("{}km", RADIUS / 1e3)),
+        ];
+        Some(Finding {
+            code: "hot-spot",
+            place: Some(place),
+            size: Some(flashes),
+            facts,
+            remedy,
+            ..Finding::default()
+        })
     }
 }

@@ -1,5 +1,15 @@
 //! `local-gap`: a part of the area that has no strokes for long, while the rest has.
 
+use std::ops::Range;
+
+use geo::{Coord, Rect};
+
+use super::finding::{Finding, exclude, site_text};
+use super::gaps::least_surprise;
+use crate::summary::SurveyedStroke;
+use crate::support::numerics::quantile;
+use crate::support::text::time::{date_text, month_of_year};
+
 /// The area is cut into at most so many tiles each way, of at least so many strokes on average.
 const MOST_TILES_ACROSS: f64 = 6.0;
 const STROKES_IN_A_TILE: f64 = 300.0;
@@ -27,13 +37,17 @@ struct Tiling {
 
 impl Tiling {
     fn of(strokes: &[&SurveyedStroke]) -> Option<Self> {
-        let places = || strokes.iter().filter(|stroke| stroke.has_place()).map(|stroke| stroke.place);
-        let across = (places().count() as f64 / STROKES_IN_A_TILE).sqrt().min(MOST_TILES_ACROSS) as usize;
+        let places =
+            || strokes.iter().filter(|stroke| stroke.has_place()).map(|stroke| stroke.place);
+        let across =
+            (places().count() as f64 / STROKES_IN_A_TILE).sqrt().min(MOST_TILES_ACROSS) as usize;
         if across < 2 {
             return None;
         }
-        let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = places().map(|place| (place.x, place.y)).unzip();
-        let mut corner = |fraction| Coord { x: quantile(&mut xs, fraction), y: quantile(&mut ys, fraction) };
+        let (mut xs, mut ys): (Vec<f64>, Vec<f64>) =
+            places().map(|place| (place.x, place.y)).unzip();
+        let mut corner =
+            |fraction| Coord { x: quantile(&mut xs, fraction), y: quantile(&mut ys, fraction) };
         Some(Self { bounds: Rect::new(corner(0.005), corner(0.995)), across })
     }
 
@@ -49,7 +63,8 @@ impl Tiling {
 
     fn rect(&self, tile: usize) -> Rect {
         let (step, row, column) = (self.step(), tile / self.across, tile % self.across);
-        let corner = self.bounds.min() + Coord { x: step.x * column as f64, y: step.y * row as f64 };
+        let corner =
+            self.bounds.min() + Coord { x: step.x * column as f64, y: step.y * row as f64 };
         Rect::new(corner, corner + step)
     }
 }
@@ -64,14 +79,18 @@ pub fn find(strokes: &[&SurveyedStroke]) -> Vec<LocalGap> {
             counts[tiling.tile_of(stroke.place)] += 1;
         }
         days.extend(of_day[0].day());
-        struck.iter_mut().zip(counts).for_each(|(tile, count)| tile.push(count >= LEAST_STROKES_OF_A_DAY));
+        struck
+            .iter_mut()
+            .zip(counts)
+            .for_each(|(tile, count)| tile.push(count >= LEAST_STROKES_OF_A_DAY));
     }
     let months = Vec::from_iter(days.iter().map(|&day| month_of_year(day)));
     let mut calms = Vec::new();
     for (tile, is_struck) in struck.iter().enumerate() {
         calms.extend(calms_of(tile, is_struck, &days, &months));
     }
-    let least = least_surprise(&mut Vec::from_iter(calms.iter().map(|calm| calm.surprise)), FALSE_ALARMS);
+    let least =
+        least_surprise(&mut Vec::from_iter(calms.iter().map(|calm| calm.surprise)), FALSE_ALARMS);
     calms.retain(|calm| calm.surprise > least && calm.days.end - calm.days.start >= LEAST_DAYS);
     calms.sort_by(|a, b| b.surprise.total_cmp(&a.surprise));
 
@@ -79,7 +98,8 @@ pub fn find(strokes: &[&SurveyedStroke]) -> Vec<LocalGap> {
     // calms of one time have in common.
     let mut gaps: Vec<(Range<i64>, Vec<Rect>)> = Vec::new();
     for calm in calms {
-        let shared = |days: &Range<i64>| days.start.max(calm.days.start)..days.end.min(calm.days.end);
+        let shared =
+            |days: &Range<i64>| days.start.max(calm.days.start)..days.end.min(calm.days.end);
         let length = |days: &Range<i64>| (days.end - days.start) as f64;
         match gaps.iter_mut().find(|(days, _)| !shared(days).is_empty()) {
             Some((days, tiles)) => {
@@ -120,16 +140,25 @@ fn calms_of(tile: usize, is_struck: &[bool], days: &[i64], months: &[usize]) -> 
 }
 
 fn gap(days: Range<i64>, tiles: Vec<Rect>, all_tiles: usize) -> LocalGap {
-    let place = tiles.iter().fold(Coord::zero(), |sum, tile| sum + tile.center()) / tiles.len() as f64;
+    let place =
+        tiles.iter().fold(Coord::zero(), |sum, tile| sum + tile.center()) / tiles.len() as f64;
     let (from, before) = (Some(days.start), Some(days.end));
     let facts = format!(
         "about {:.0} % of the area, around {}, has no strokes from {} to {}, while the rest has. Rates there are too low",
         100.0 * (tiles.len() as f64 / all_tiles as f64).min(1.0),
         site_text(place, 1),
-        date(days.start),
-        date(days.end - 1)
+        date_text(days.start),
+        date_text(days.end - 1)
     );
     let size = Some((days.end - days.start) as f64);
-    let finding = Finding { code: "local-gap", from, before, place: Some(place), size, facts, remedy: vec![exclude(from, before)] };
+    let finding = Finding {
+        code: "local-gap",
+        from,
+        before,
+        place: Some(place),
+        size,
+        facts,
+        remedy: vec![exclude(from, before)],
+    };
     LocalGap { finding, tiles }
 }

@@ -1,5 +1,18 @@
 //! The archive month by month.
 
+use std::collections::BTreeMap;
+
+use polars::df;
+use polars::prelude::DataFrame;
+
+use crate::diagnostic::error::Result;
+use crate::reading::Polarity;
+use crate::summary::unevenness::FLOOR;
+use crate::summary::{Summary, SurveyedStroke};
+use crate::support::numerics::{quantile, sample_moments};
+use crate::support::text::time::month_of_year;
+use crate::tally::year_of;
+
 /// A quantile of fewer strokes would show only chance.
 const LEAST_STROKES: usize = 30;
 
@@ -29,17 +42,22 @@ pub fn months(summary: &Summary, strokes: &[&SurveyedStroke]) -> Vec<Month> {
             by_month.entry(month_of(day)).or_default().extend(of_day);
         }
     }
-    let (Some(&first), Some(&last)) = (by_month.keys().next(), by_month.keys().last()) else { return Vec::new() };
+    let (Some(&first), Some(&last)) = (by_month.keys().next(), by_month.keys().last()) else {
+        return Vec::new();
+    };
     let fraction = summary.surveyed().map_or(1.0, |surveyed| surveyed.fraction);
     let counted = counted_strokes(summary);
     let month = |number: i64| {
         let own = by_month.get(&number).map_or(&[][..], Vec::as_slice);
         let known = |value: &dyn Fn(&SurveyedStroke) -> f64| {
-            let values = Vec::from_iter(own.iter().map(|it| value(it)).filter(|&value| value > 0.0));
+            let values =
+                Vec::from_iter(own.iter().map(|it| value(it)).filter(|&value| value > 0.0));
             (values.len() >= LEAST_STROKES).then_some(values)
         };
         let of_currents = |fraction| Some(quantile(&mut known(&|it| it.current.into())?, fraction));
-        let unless_positive = |it: &SurveyedStroke| if it.polarity == Polarity::Positive { 0.0 } else { it.current.into() };
+        let unless_positive = |it: &SurveyedStroke| {
+            if it.polarity == Polarity::Positive { 0.0 } else { it.current.into() }
+        };
         Month {
             number,
             strokes: match &counted {
@@ -50,7 +68,8 @@ pub fn months(summary: &Summary, strokes: &[&SurveyedStroke]) -> Vec<Month> {
             median: of_currents(0.5),
             top: of_currents(0.99),
             sensors: known(&|it| it.sensors.into()).map(|counts| sample_moments(&counts).0),
-            location_error: known(&|it| it.location_error.into()).map(|mut errors| quantile(&mut errors, 0.5)),
+            location_error: known(&|it| it.location_error.into())
+                .map(|mut errors| quantile(&mut errors, 0.5)),
         }
     };
     (first..=last).map(month).collect()
@@ -73,7 +92,9 @@ impl Month {
 }
 
 pub fn table(months: &[Month]) -> Result<DataFrame> {
-    let in_thousands = |value: fn(&Month) -> Option<f64>| Vec::from_iter(months.iter().map(|it| Some(value(it)? / 1e3)));
+    let in_thousands = |value: fn(&Month) -> Option<f64>| {
+        Vec::from_iter(months.iter().map(|it| Some(value(it)? / 1e3)))
+    };
     Ok(df!(
         "month" => Vec::from_iter(months.iter().map(Month::name)),
         "strokes" => Vec::from_iter(months.iter().map(|month| month.strokes as i64)),

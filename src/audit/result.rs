@@ -1,8 +1,26 @@
 //! The result of `fulmen audit`.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use geo::Geometry;
+use polars::df;
+use polars::prelude::DataFrame;
+use serde_json::Value;
+
 use super::checks::{self, Checked};
+use super::finding::Finding;
 use super::months::{self, Month};
 use super::{cloud_pulses, duplicates, hot_spots, saturation};
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, Spelling};
+use crate::diagnostic::warning::Warning;
+use crate::output::{InputList, Outcome, Places, Plot};
+use crate::summary::{Summary, Surveyed, SurveyedStroke};
+use crate::support::text::counted;
+use crate::support::text::time::date_text;
+use crate::support::wording::{paragraph, percent};
+use crate::tally::Extent;
 
 /// What is wrong with an archive: a row for each finding. `docs/audit.md` describes them.
 pub struct Audit {
@@ -21,12 +39,16 @@ pub struct Audit {
 impl Audit {
     pub(crate) fn new(summary: &Summary) -> Result<Self> {
         let Some(surveyed) = summary.surveyed() else {
-            return Err(Error::data("summary-mismatch", "a summary lacks the survey of the archive, which an audit needs")
-                .hint("summarize the raw files again, without `for=stats`"));
+            return Err(Error::data(
+                "summary-mismatch",
+                "a summary lacks the survey of the archive, which an audit needs",
+            )
+            .hint("summarize the raw files again, without `for=stats`"));
         };
         let strokes = Vec::from_iter(surveyed.strokes.iter().filter(|stroke| stroke.is_used()));
         if strokes.is_empty() {
-            return Err(Error::data("no-strokes-left", "no stroke is left to audit").detail(summary.rows().to_string()));
+            return Err(Error::data("no-strokes-left", "no stroke is left to audit")
+                .detail(summary.rows().to_string()));
         }
         let checked = checks::run_all(summary, &strokes);
         let assumptions = scope(surveyed, &strokes, &checked);
@@ -38,9 +60,12 @@ impl Audit {
             extent: summary.archive.extent.partial().clone(),
             input_list: summary.input_list.clone(),
             provenance: Value::Null,
-            checked, assumptions, warnings,
+            checked,
+            assumptions,
+            warnings,
         };
-        audit.provenance = summary.describe("audit", settings, &audit.assumptions, &audit.warnings());
+        audit.provenance =
+            summary.describe("audit", settings, &audit.assumptions, &audit.warnings());
         Ok(audit)
     }
 
@@ -59,8 +84,13 @@ impl Audit {
 /// What was checked, what could have been seen in an archive of this size, and what cannot.
 fn scope(surveyed: &Surveyed, strokes: &[&SurveyedStroke], checked: &Checked) -> Vec<Message> {
     let has = |is_known: fn(&SurveyedStroke) -> bool| strokes.iter().any(|stroke| is_known(stroke));
-    let days = strokes.chunk_by(|a, b| a.day() == b.day()).filter(|it| it[0].day().is_some()).count();
-    let part = if surveyed.fraction < 1.0 { format!(", a sample of {} % of the archive", percent(surveyed.fraction)) } else { String::new() };
+    let days =
+        strokes.chunk_by(|a, b| a.day() == b.day()).filter(|it| it[0].day().is_some()).count();
+    let part = if surveyed.fraction < 1.0 {
+        format!(", a sample of {} % of the archive", percent(surveyed.fraction))
+    } else {
+        String::new()
+    };
     let mut all = vec![format!(
         "Checked on {} of {}{part}: steps in the floor, the currents, the sensors, the ellipses, the times' resolution and the cloud fraction; saturation; second solutions; hot spots; lost days; and cloud pulses.",
         counted(strokes.len() as u64, "stroke"),
@@ -75,7 +105,10 @@ fn scope(surveyed: &Surveyed, strokes: &[&SurveyedStroke], checked: &Checked) ->
     ];
     let lacking = Vec::from_iter(columns.iter().filter(|(_, is_there)| !is_there).map(|it| it.0));
     if !lacking.is_empty() {
-        all.push(format!("The archive has no {}, so what needs those was not checked.", lacking.join(" and no ")));
+        all.push(format!(
+            "The archive has no {}, so what needs those was not checked.",
+            lacking.join(" and no ")
+        ));
     }
     all.push(match checked.least_visible_rescaling {
         Some(factor) => format!("A step of about {:.0} % in the currents would have shown, in the middle of the period. Near its ends it takes more.", 100.0 * (factor - 1.0)),
@@ -97,8 +130,11 @@ fn scope(surveyed: &Surveyed, strokes: &[&SurveyedStroke], checked: &Checked) ->
 impl Outcome for Audit {
     fn table(&self) -> Result<DataFrame> {
         let findings = &self.checked.findings;
-        let numbers = |value: fn(&Finding) -> Option<f64>| Vec::from_iter(findings.iter().map(value));
-        let dates = |day: fn(&Finding) -> Option<i64>| Vec::from_iter(findings.iter().map(|it| day(it).map(date)));
+        let numbers =
+            |value: fn(&Finding) -> Option<f64>| Vec::from_iter(findings.iter().map(value));
+        let dates = |day: fn(&Finding) -> Option<i64>| {
+            Vec::from_iter(findings.iter().map(|it| day(it).map(date_text)))
+        };
         Ok(df!(
             "code" => Vec::from_iter(findings.iter().map(|finding| finding.code)),
             "from" => dates(|finding| finding.from),
@@ -114,10 +150,17 @@ impl Outcome for Audit {
         let mut lines = Vec::from_iter(self.verdict());
         for finding in &self.checked.findings {
             let text = format!("{}: {}.", finding.code, finding.facts);
-            lines.push(format!("\n{}\n    {}", paragraph("  ", &text), finding.settings().spelled(spelling)));
+            lines.push(format!(
+                "\n{}\n    {}",
+                paragraph("  ", &text),
+                finding.settings().spelled(spelling)
+            ));
         }
         if self.checked.findings.len() > 1 {
-            lines.push(format!("\nAll together:\n  {}", Message::join(self.remedies(), " ").spelled(spelling)));
+            lines.push(format!(
+                "\nAll together:\n  {}",
+                Message::join(self.remedies(), " ").spelled(spelling)
+            ));
         }
         lines.push(String::new());
         lines.extend(self.assumptions.iter().map(|it| paragraph("  - ", &it.spelled(spelling))));
@@ -145,7 +188,10 @@ impl Outcome for Audit {
     fn verdict(&self) -> Option<String> {
         Some(match self.checked.findings.len() {
             0 => "The audit found nothing wrong.".to_owned(),
-            count => format!("The audit has {}. Allow for each before you quote a result.", counted(count as u64, "finding")),
+            count => format!(
+                "The audit has {}. Allow for each before you quote a result.",
+                counted(count as u64, "finding")
+            ),
         })
     }
 

@@ -2,6 +2,17 @@
 //!
 //! On probability paper, lightning's far tail rises about as steeply as the part below it.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::finding::Finding;
+use crate::diagnostic::message::Message;
+use crate::summary::SurveyedStroke;
+use crate::support::numerics::normal_score;
+use crate::support::text::time::date_text;
+use crate::support::wording::kiloamperes;
+use crate::tally::year_of;
+
 /// Currents are counted in bins of this width in ln I, from this current in A.
 const BIN_WIDTH: f64 = 0.002;
 const LEAST_CURRENT: f64 = 100.0;
@@ -67,7 +78,8 @@ impl Currents {
     fn cut(&self) -> Option<Saturation> {
         const BINS_BELOW: usize = 100;
         let top = self.0.iter().rposition(|&count| count > 0.0)?;
-        let fullest_below = self.0[top.saturating_sub(BINS_BELOW)..top].iter().copied().fold(0.0, f64::max);
+        let fullest_below =
+            self.0[top.saturating_sub(BINS_BELOW)..top].iter().copied().fold(0.0, f64::max);
         let is_pile = fullest_below > 0.0 && self.0[top] >= ABOVE_TOP.max(3.0 * fullest_below);
         is_pile.then(|| Saturation::Cut { at: current_at(top) })
     }
@@ -75,7 +87,9 @@ impl Currents {
     fn squeeze(&self) -> Option<Saturation> {
         let count = self.count();
         let score = |above: f64| normal_score(1.0 - above / count);
-        let slope = |from: f64, to: f64| (self.ln_with_above(to) - self.ln_with_above(from)) / (score(to) - score(from));
+        let slope = |from: f64, to: f64| {
+            (self.ln_with_above(to) - self.ln_with_above(from)) / (score(to) - score(from))
+        };
         let tail = ABOVE_TAIL.max(0.01 * count);
         let body = (10.0 * tail).min(0.4 * count);
         let top = ABOVE_TOP.max(1e-4 * count);
@@ -100,17 +114,34 @@ impl Currents {
 impl Saturation {
     fn finding(self, from: Option<i64>, before: Option<i64>) -> Finding {
         let (level, what) = match self {
-            Self::Cut { at } => (0.98 * at, format!("the currents are cut off at {} kA", kiloamperes(at))),
-            Self::Squeezed { from } => (from, format!("the currents are squeezed from about {} kA on", kiloamperes(from))),
+            Self::Cut { at } => {
+                (0.98 * at, format!("the currents are cut off at {} kA", kiloamperes(at)))
+            }
+            Self::Squeezed { from } => {
+                (from, format!("the currents are squeezed from about {} kA on", kiloamperes(from)))
+            }
         };
-        let period = from.zip(before).map(|(from, before)| format!("from {} to before {}, ", date(from), date(before)));
+        let period = from.zip(before).map(|(from, before)| {
+            format!("from {} to before {}, ", date_text(from), date_text(before))
+        });
         let facts = format!(
             "{}{what}, as by sensors that saturate, so strong strokes are too few and too weak",
             period.unwrap_or_default()
         );
         let level_ka = (level / 100.0).floor() / 10.0;
-        let remedy = vec![Message::setting_to("censor-above", level_ka), Message::setting_to("methods", "two-segment")];
-        Finding { code: "saturated", from, before, place: None, size: Some(level_ka), facts, remedy }
+        let remedy = vec![
+            Message::setting_to("censor-above", level_ka),
+            Message::setting_to("methods", "two-segment"),
+        ];
+        Finding {
+            code: "saturated",
+            from,
+            before,
+            place: None,
+            size: Some(level_ka),
+            facts,
+            remedy,
+        }
     }
 }
 
@@ -121,7 +152,8 @@ pub fn find(strokes: &[&SurveyedStroke]) -> Option<Finding> {
     for stroke in strokes.iter().filter(|stroke| stroke.current > 0.0) {
         whole.add(stroke.current.into(), 1.0);
         let Some(day) = stroke.day() else { continue };
-        let (days, currents) = by_year.entry(year_of(day)).or_insert_with(|| (day..day, Currents::default()));
+        let (days, currents) =
+            by_year.entry(year_of(day)).or_insert_with(|| (day..day, Currents::default()));
         days.end = day + 1;
         currents.add(stroke.current.into(), 1.0);
     }

@@ -3,6 +3,12 @@
 //! Years differ by themselves, so a step is judged against the scatter between years as well as
 //! that between days. Otherwise every archive whose years differ would seem to have one.
 
+use std::ops::Range;
+
+use crate::support::numerics::{highest, normal_score, student};
+use crate::support::text::time::month_of_year;
+use crate::tally::year_of;
+
 const MOST_STEPS: usize = 4;
 const LEAST_DAYS: usize = 8;
 /// The chance that one date passes for a step. An archive has some dozens of independent dates.
@@ -53,7 +59,8 @@ pub fn find(series: &[DayMean], expectation: Expectation) -> Option<Steps> {
         return None;
     }
     let has_seasons = series[series.len() - 1].day - series[0].day >= 2 * 365;
-    let between_years = expectation.between_years * if has_seasons { 1.0 } else { SEASONS_OVER_YEARS };
+    let between_years =
+        expectation.between_years * if has_seasons { 1.0 } else { SEASONS_OVER_YEARS };
     let mut model = Model { series: series.to_vec(), starts: vec![0, series.len()], between_years };
     // A large step would distort the seasons, so it is found first.
     model.add_step();
@@ -156,7 +163,8 @@ impl Model {
     /// Moves each step to its best date between its neighbours.
     fn settle_dates(&mut self) {
         for step in 1..self.starts.len() - 1 {
-            if let Some((start, _)) = self.best_split(self.starts[step - 1]..self.starts[step + 1]) {
+            if let Some((start, _)) = self.best_split(self.starts[step - 1]..self.starts[step + 1])
+            {
                 self.starts[step] = start;
             }
         }
@@ -182,7 +190,8 @@ impl Model {
             let level = mean(segment);
             for year in years(segment) {
                 let own = mean(year);
-                within += year.iter().map(|day| day.weight * (day.value - own).powi(2)).sum::<f64>();
+                within +=
+                    year.iter().map(|day| day.weight * (day.value - own).powi(2)).sum::<f64>();
                 between += weight(year) * (own - level).powi(2);
                 year_count += 1.0;
             }

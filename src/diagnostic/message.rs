@@ -146,6 +146,32 @@ impl Message {
         text
     }
 
+    /// For those who do not run fulmen. Settings are words, and a bracket that only names one goes.
+    pub fn for_readers(&self) -> String {
+        let mut text = String::new();
+        let mut pieces = self.0.iter().peekable();
+        while let Some(piece) = pieces.next() {
+            let closing = pieces.peek().and_then(|next| match next {
+                Piece::Text(words) => words.strip_prefix(')'),
+                _ => None,
+            });
+            let opening = [" (no ", " ("].into_iter().find_map(|end| text.strip_suffix(end));
+            match (piece, opening.zip(closing)) {
+                (Piece::Text(words), _) => text += words,
+                (_, Some((before, after))) => {
+                    text = format!("{before}{after}");
+                    pieces.next();
+                }
+                (Piece::Setting { setting, value }, None) => {
+                    text += &format!("the setting “{}”", setting.replace('-', " "));
+                    text.extend(value.iter().map(|value| format!(" ({value})")));
+                }
+                (Piece::Command { command }, None) => text += &format!("fulmen {command}"),
+            }
+        }
+        text
+    }
+
     /// As the command says it, and as files store it.
     pub fn text(&self) -> String {
         self.spelled(Spelling::FLAGS)

@@ -13,11 +13,14 @@ pub struct Warning {
     facts: Message,
     remedy: Option<Message>,
     code: String,
+    /// The length of the start of the facts that names files or rows.
+    #[serde(skip)]
+    subject_length: usize,
 }
 
 impl Warning {
     pub(crate) fn new(code: &'static str, facts: impl Into<Message>) -> Self {
-        Self { code: code.to_owned(), facts: facts.into(), remedy: None }
+        Self { code: code.to_owned(), facts: facts.into(), remedy: None, subject_length: 0 }
     }
 
     pub(crate) fn remedy(self, remedy: impl Into<Message>) -> Self {
@@ -27,6 +30,18 @@ impl Warning {
     /// Names the file or the rows that the warning is about.
     pub(crate) fn within(self, subject: impl Fact) -> Self {
         Self { facts: message!("{}: {}", subject, self.facts), ..self }
+    }
+
+    /// As [`Self::within`], for files. A page for other readers leaves their names to its end.
+    pub(crate) fn in_files(self, files: String) -> Self {
+        Self { subject_length: files.len() + ": ".len(), ..self.within(files) }
+    }
+
+    /// The facts alone, for those who do not run fulmen.
+    pub(crate) fn for_readers(&self) -> String {
+        let facts = self.facts.for_readers();
+        let first_line = facts.get(self.subject_length..).unwrap_or(&facts).lines().next();
+        first_line.unwrap_or_default().to_owned()
     }
 
     /// The kind of warning, such as `rejected-rows`. It stays the same from release to release,

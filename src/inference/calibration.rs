@@ -90,11 +90,16 @@ impl Calibration {
         Some(DetectionCurve::Table { name: self.name.clone(), points, best: plateau })
     }
 
+    pub fn without_curve(mut self) -> Self {
+        self.stored.curve = None;
+        self
+    }
+
     pub fn errors(&self) -> CalibrationErrors {
         let stored = &self.stored;
         let mut errors = CalibrationErrors {
             gain: log_error(stored.gain_low, stored.gain_high),
-            
+
             ..CalibrationErrors::default()
         };
         if let Some(curve) = stored.curve {

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::methods::censored;
 use crate::inference::methods::deconvolved::Deconvolution;
 use crate::inference::methods::lognormal::FieldFit;
 use crate::inference::methods::monte_carlo::Draws;
@@ -13,7 +14,6 @@ use crate::inference::subject::Restoration;
 use crate::physics::stroke::ModelKind;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::{Measure, Sample};
-use super::methods::censored;
 
 /// All that decides a case, beside its strokes.
 #[derive(Clone, Copy)]
@@ -69,14 +69,14 @@ impl<'a> Case<'a> {
         let restoration_failed = restored.is_err();
         let fields = restored.ok().or_else(|| samples.fields(calibration_speed))?;
         let fit = |fields: &Sample| match setup.settings.detection_threshold {
-Some(threshold) => truncated::fit(fields, threshold.field(calibration_speed)),
-None => FieldFit::fit(fields),
-};
-let field_fit = match setup.settings.censor_above {
-Some(level) => censored::fit(&fields, level.0 / to_current, fit),
-None => fit(&fields),
-};
-Some(Self {
+            Some(threshold) => truncated::fit(fields, threshold.field(calibration_speed)),
+            None => FieldFit::fit(fields),
+        };
+        let field_fit = match setup.settings.censor_above {
+            Some(level) => censored::fit(&fields, level.0 / to_current, fit),
+            None => fit(&fields),
+        };
+        Some(Self {
             setup,
             samples,
             fields,
@@ -116,7 +116,9 @@ Some(Self {
 
     /// Kolmogorov's distance between the fields and their log-normal fit.
     pub fn distance(&self) -> Option<f64> {
-        *self.distance.get_or_init(|| self.field_fit.ok()?.distance_to(&self.fields, self.censored_above()))
+        *self
+            .distance
+            .get_or_init(|| self.field_fit.ok()?.distance_to(&self.fields, self.censored_above()))
     }
 
     pub fn deconvolution(&self) -> Result<&Deconvolution, NoAnswer> {
@@ -126,16 +128,16 @@ Some(Self {
     }
 
     /// What turns a field into the current that the network would report.
-pub fn to_current(&self) -> f64 {
-far_field_constant(REFERENCE_DISTANCE) / self.calibration_speed
-}
+    pub fn to_current(&self) -> f64 {
+        far_field_constant(REFERENCE_DISTANCE) / self.calibration_speed
+    }
 
-/// The field above which a stroke counts only as stronger.
-pub fn censored_above(&self) -> Option<f64> {
-Some(self.setup.settings.censor_above?.0 / self.to_current())
-}
+    /// The field above which a stroke counts only as stronger.
+    pub fn censored_above(&self) -> Option<f64> {
+        Some(self.setup.settings.censor_above?.0 / self.to_current())
+    }
 
-/// The strokes that were recorded.
+    /// The strokes that were recorded.
     pub fn strokes(&self) -> u64 {
         self.samples.count(Measure::Field) + self.samples.count(Measure::Current)
     }

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::ratio::Variation;
 use crate::diagnostic::message::Message;
+use crate::inference::Statistic;
 use crate::inference::distribution::Distribution;
 use crate::inference::distribution::statistics::{CURVE_CURRENTS, Statistics};
 use crate::inference::methods::Method;
@@ -34,10 +36,10 @@ pub struct Estimate {
     /// The unit that decided the interval of the median, or of the mean where there is no median.
     pub sampling_unit: Option<SamplingUnit>,
     pub doubts: Vec<Doubt>,
-/// The statistics that lie beyond the strongest stroke.
-pub extrapolated: Vec<Statistic>,
-/// Kept where groups are to be compared.
-pub variation: Option<Box<Variation>>,
+    /// The statistics that lie beyond the strongest stroke.
+    pub extrapolated: Vec<Statistic>,
+    /// Kept where groups are to be compared.
+    pub variation: Option<Box<Variation>>,
 }
 
 impl Estimate {
@@ -72,13 +74,15 @@ impl Doubt {
     pub fn of_rows(rows: &[Estimate]) -> Vec<Self> {
         match rows.iter().find(|row| row.recommended) {
             Some(recommended) => {
-let mut doubts = recommended.doubts.clone();
-// A shape was asked for by name, so its constants will be quoted.
-if !doubts.contains(&Self::PoorFit) && rows.iter().any(|row| row.doubts.contains(&Self::PoorFit)) {
-doubts.push(Self::PoorFit);
-}
-doubts
-}
+                let mut doubts = recommended.doubts.clone();
+                // A shape was asked for by name, so its constants will be quoted.
+                if !doubts.contains(&Self::PoorFit)
+                    && rows.iter().any(|row| row.doubts.contains(&Self::PoorFit))
+                {
+                    doubts.push(Self::PoorFit);
+                }
+                doubts
+            }
             None => Self::of_unanswered(rows.iter().flat_map(|row| row.doubts.iter().copied())),
         }
     }
@@ -125,9 +129,9 @@ choice! {
 #[derive(Debug, Clone, Default)]
 pub struct Diagnostics {
     /// Kolmogorov's distance between the fields and their log-normal distribution.
-pub distance: Option<f64>,
-/// The same for a shape with constants.
-pub shape_distance: Option<f64>,
+    pub distance: Option<f64>,
+    /// The same for a shape with constants.
+    pub shape_distance: Option<f64>,
 
     /// The standard errors of the headline statistics that come from the finite number of draws.
     pub draw_errors: Option<Statistics>,

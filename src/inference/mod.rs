@@ -30,14 +30,14 @@ mod tests;
 mod verdict;
 pub mod willett;
 
-pub use calibration::CALIBRATION_FORMAT;
+pub use calibration::{CALIBRATION_FORMAT, Calibration};
 pub use detection::{DetectionCurve, DetectionThreshold, HEAVIEST_WEIGHT};
 pub use distribution::statistics::{CURVE_CURRENTS, Statistic, Statistics};
 pub use estimate::{Curve, Described, Doubt, ErrorSource, Estimate, SamplingUnit};
 pub use files::{named_file, read_columns};
 pub use kind::StrokeKind;
-pub use methods::shaped::Constant;
 pub use methods::moments::Propagation;
+pub use methods::shaped::Constant;
 pub use methods::{Method, NoAnswer};
 pub use prepared::{Inference, PreparedModel, SpeedChoice};
 pub use profile::Profile;

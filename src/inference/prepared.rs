@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::ratio;
+use super::ratio::Variation;
 use crate::diagnostic::error::Result;
 use crate::inference::case::{Case, Setup};
 use crate::inference::distribution::Distribution;
@@ -10,7 +12,7 @@ use crate::inference::estimate::{
     Curve, Described, Diagnostics, Doubt, ErrorSource, Estimate, SamplingUnit,
 };
 use crate::inference::intervals::Replicates;
-use crate::inference::intervals::jackknife::{self, Jackknives, LEAST_DAYS};
+use crate::inference::intervals::jackknife::{Jackknives, LEAST_DAYS};
 use crate::inference::kind::StrokeKind;
 use crate::inference::methods::Method;
 use crate::inference::methods::monte_carlo::{self, Draws};
@@ -19,11 +21,11 @@ use crate::inference::samples::Samples;
 use crate::inference::settings::Settings;
 use crate::inference::speeds::speed_for;
 use crate::inference::speeds::table::SpeedTable;
-use crate::inference::subject::{Subject, Units};
+use crate::inference::subject::Subject;
 use crate::physics::stroke::Model;
 use crate::setting::Field;
-use crate::tally::{Days, Unit};
-use super::ratio;
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::tally::{Blocks, Days, Unit};
 
 /// A sampling margin of this part of the median puts a factor of 3 between its limits.
 const WIDEST_USEFUL_MARGIN: f64 = 0.577;
@@ -75,7 +77,7 @@ struct Errors<'a> {
 impl Inference {
     pub fn new(settings: &Settings) -> Result<Self> {
         settings.check()?;
-let settings = &settings.resolved()?;
+        let settings = &settings.resolved()?;
         let choice = |(kind, settings): (_, Settings)| {
             let prepare = |(model, speeds)| {
                 let replicates = settings.intervals.then(|| Replicates::new(&settings, &speeds));
@@ -105,6 +107,16 @@ let settings = &settings.resolved()?;
 
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// As the current that the network would report, in A.
+    pub fn detection_threshold(&self) -> Option<f64> {
+        let speed = self.choices[0].calibration_speed();
+        Some(
+            self.settings.detection_threshold?.field(speed)
+                * far_field_constant(REFERENCE_DISTANCE)
+                / speed,
+        )
     }
 
     pub fn choices(&self) -> &[SpeedChoice] {
@@ -179,7 +191,7 @@ let settings = &settings.resolved()?;
                 return None;
             }
             let by = |unit, blocks: &Blocks| {
-Jackknives::new(case, unit, blocks, methods, &self.with_curve)
+                Jackknives::new(case, unit, blocks, methods, &self.with_curve)
             };
             jackknives.push(by(SamplingUnit::Day, &days.blocks(Unit::Day)?));
             jackknives.extend(days.years().map(|years| by(SamplingUnit::Year, &years)));
@@ -246,35 +258,53 @@ Jackknives::new(case, unit, blocks, methods, &self.with_curve)
             undetected: case.undetected(method),
             effective_days: None,
             doubts: case.doubts(method),
-extrapolated: case.extrapolated(method, &self.statistics),
-variation: errors.zip(result).and_then(|(errors, result)| self.variation(case, method, result, errors)),
+            extrapolated: case.extrapolated(method, &self.statistics),
+            variation: errors
+                .zip(result)
+                .and_then(|(errors, result)| self.variation(case, method, result, errors)),
             diagnostics: diagnostics.map(Box::new),
         }
     }
 
     /// `None` unless groups are to be compared.
-fn variation(&self, case: &Case, method: Method, result: &Distribution, errors: &Errors) -> Option<Box<Variation>> {
-self.settings.relative_to.as_ref()?;
-let compared = Arc::from(ratio::compared(&self.settings));
-let whole = Statistics::new(&compared, |statistic| result.statistic(statistic));
-let without = |unit: SamplingUnit| {
-let mut jackknives = errors.jackknives.iter().map(|all| &all.methods[method as usize]);
-jackknives.find(|it| it.unit == unit).map_or(Vec::new(), |it| it.by_block(&compared, &whole))
-};
-let independent = errors.replicates.for_currents(case, method, result, Vec::new())?;
-let [independent_low, independent_high] = independent.sampling_limits(&compared);
-Some(Box::new(Variation { days: without(SamplingUnit::Day), years: without(SamplingUnit::Year), independent_low, independent_high }))
-}
+    fn variation(
+        &self,
+        case: &Case,
+        method: Method,
+        result: &Distribution,
+        errors: &Errors,
+    ) -> Option<Box<Variation>> {
+        self.settings.relative_to.as_ref()?;
+        let compared = Arc::from(ratio::compared(&self.settings));
+        let whole = Statistics::new(&compared, |statistic| result.statistic(statistic));
+        let without = |unit: SamplingUnit| {
+            let mut jackknives = errors.jackknives.iter().map(|all| &all.methods[method as usize]);
+            jackknives
+                .find(|it| it.unit == unit)
+                .map_or(Vec::new(), |it| it.by_block(&compared, &whole))
+        };
+        let independent = errors.replicates.for_currents(case, method, result, Vec::new())?;
+        let [independent_low, independent_high] = independent.sampling_limits(&compared);
+        Some(Box::new(Variation {
+            days: without(SamplingUnit::Day),
+            years: without(SamplingUnit::Year),
+            independent_low,
+            independent_high,
+        }))
+    }
 
-fn diagnose(&self, case: &Case, method: Method, result: &Distribution) -> Option<Diagnostics> {
-if let Distribution::Shaped(shaped) = result {
-return Some(Diagnostics { shape_distance: Some(shaped.distance), ..Diagnostics::default() });
-}
+    fn diagnose(&self, case: &Case, method: Method, result: &Distribution) -> Option<Diagnostics> {
+        if let Distribution::Shaped(shaped) = result {
+            return Some(Diagnostics {
+                shape_distance: Some(shaped.distance),
+                ..Diagnostics::default()
+            });
+        }
         let draw_error =
             |statistic| monte_carlo::standard_error(result, statistic, self.settings.draws.0);
         method.fits_lognormal().then(|| Diagnostics {
             distance: case.distance(),
-shape_distance: None,
+            shape_distance: None,
             draw_errors: (method == Method::MonteCarlo)
                 .then(|| Statistics::new(&self.headline, draw_error)),
         })

@@ -50,14 +50,19 @@ impl Profile {
         let density = |above: &dyn Fn(f64) -> f64| -> Density {
             grid.windows(3).map(|span| (span[1], per_decade(&[span[0], span[2]], above))).collect()
         };
-        let currents = [(Method::Lognormal, 1.0), (Method::Deconvolved, seen), (Method::TwoSegment, 1.0), (Method::Mixture, 1.0)]
-            .into_iter()
-            .filter(|&(method, _)| case.setup.settings.runs(method))
-            .filter_map(|(method, part)| {
-                let result = &case.answer(method).ok()?.distribution;
-                let above = |current| part * result.fraction_above(current).unwrap_or(0.0);
-                Some((method, density(&above)))
-            });
+        let currents = [
+            (Method::Lognormal, 1.0),
+            (Method::Deconvolved, seen),
+            (Method::TwoSegment, 1.0),
+            (Method::Mixture, 1.0),
+        ]
+        .into_iter()
+        .filter(|&(method, _)| case.setup.settings.runs(method))
+        .filter_map(|(method, part)| {
+            let result = &case.answer(method).ok()?.distribution;
+            let above = |current| part * result.fraction_above(current).unwrap_or(0.0);
+            Some((method, density(&above)))
+        });
         (fields.min() < fields.max()).then(|| Self {
             histogram: histogram.collect(),
             field_fit: fit.map(|fit| density(&|current| fit.fraction_above(current / to_current))),

@@ -48,7 +48,11 @@ impl CurrentDistribution {
             Self::LogNormal(distribution) => normal_above(distribution.score(current)),
             Self::TwoSegment { weak, strong } => {
                 let (one, other) = (weak.score(current), strong.score(current));
-normal_above(if weak.sigma_ln >= strong.sigma_ln { one.max(other) } else { one.min(other) })
+                normal_above(if weak.sigma_ln >= strong.sigma_ln {
+                    one.max(other)
+                } else {
+                    one.min(other)
+                })
             }
             Self::LogLogistic { median, exponent } => {
                 1.0 / (1.0 + (current / median).powf(exponent))
@@ -65,9 +69,9 @@ normal_above(if weak.sigma_ln >= strong.sigma_ln { one.max(other) } else { one.m
         match *self {
             Self::LogNormal(distribution) => distribution.at_score(score),
             Self::TwoSegment { weak, strong } => {
-let (one, other) = (weak.at_score(score), strong.at_score(score));
-if weak.sigma_ln >= strong.sigma_ln { one.min(other) } else { one.max(other) }
-}
+                let (one, other) = (weak.at_score(score), strong.at_score(score));
+                if weak.sigma_ln >= strong.sigma_ln { one.min(other) } else { one.max(other) }
+            }
             Self::LogLogistic { median, exponent } => {
                 median * (normal_below(score) / normal_above(score)).powf(1.0 / exponent)
             }

@@ -2,7 +2,10 @@
 //!
 //! Both groups lose the same days at a time, so a storm that they share moves both and cancels.
 
+use super::Estimate;
 use crate::inference::{Settings, Statistic, Statistics};
+use crate::output::paper::Number;
+use crate::support::numerics::{Z_95, student};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ratio {
@@ -33,45 +36,44 @@ pub fn compared(settings: &Settings) -> Vec<Statistic> {
 /// How the [`compared`] statistics of one estimate vary.
 #[derive(Debug, Clone)]
 pub struct Variation {
-/// Without each block of days, and without each of years. Empty if that is no unit of sampling.
-pub days: Vec<Statistics>,
-pub years: Vec<Statistics>,
-/// The 95 % limits from sampling alone, with the strokes taken as independent.
-pub independent_low: Statistics,
-pub independent_high: Statistics,
+    /// Without each block of days, and without each of years. Empty if that is no unit of sampling.
+    pub days: Vec<Statistics>,
+    pub years: Vec<Statistics>,
+    /// The 95 % limits from sampling alone, with the strokes taken as independent.
+    pub independent_low: Statistics,
+    pub independent_high: Statistics,
 }
 
 impl Estimate {
-/// It has no limits if a replicate has no answer.
-fn term(&self, statistic: Statistic) -> Option<Term> {
-let value = self.currents.statistics.get(statistic)?;
-let values = |replicates: &[Statistics]| -> Option<Vec<f64>> { replicates.iter().map(|it| it.get(statistic)).collect() };
-let varied = |variation: &Variation| {
-Some(Term {
-value,
-low: variation.independent_low.get(statistic),
-high: variation.independent_high.get(statistic),
-without_days: values(&variation.days)?,
-without_years: values(&variation.years)?,
-})
-};
-Some(self.variation.as_deref().and_then(varied).unwrap_or(Term { value, ..Term::default() }))
-}
+    /// It has no limits if a replicate has no answer.
+    fn term(&self, statistic: Statistic) -> Option<Term> {
+        let value = self.currents.statistics.get(statistic)?;
+        let values = |replicates: &[Statistics]| -> Option<Vec<f64>> {
+            replicates.iter().map(|it| it.get(statistic)).collect()
+        };
+        let varied = |variation: &Variation| {
+            Some(Term {
+                value,
+                low: variation.independent_low.get(statistic),
+                high: variation.independent_high.get(statistic),
+                without_days: values(&variation.days)?,
+                without_years: values(&variation.years)?,
+            })
+        };
+        Some(
+            self.variation.as_deref().and_then(varied).unwrap_or(Term { value, ..Term::default() }),
+        )
+    }
 
-/// `None` if either lacks the statistic, or the reference's is zero.
-pub fn ratio_to(&self, reference: &Self, statistic: Statistic) -> Option<Ratio> {
-Ratio::of(&self.term(statistic)?, &reference.term(statistic)?, 0.0)
-}
+    /// `None` if either lacks the statistic, or the reference's is zero.
+    pub fn ratio_to(&self, reference: &Self, statistic: Statistic) -> Option<Ratio> {
+        Ratio::of(&self.term(statistic)?, &reference.term(statistic)?, 0.0)
+    }
 }
 
 impl Ratio {
     /// Of a group to itself.
     pub const ONE: Self = Self { value: 1.0, low: Some(1.0), high: Some(1.0) };
-
-    /// Whether the interval leaves out 1.
-    pub fn shows_difference(self) -> bool {
-        self.low.is_some_and(|low| low > 1.0) || self.high.is_some_and(|high| high < 1.0)
-    }
 
     /// `None` if the reference is zero. `other_error` is the standard deviation of the ratio's
     /// logarithm that does not come from sampling.
@@ -137,6 +139,12 @@ fn paired_margin(own: &Term, reference: &Term, replicates: fn(&Term) -> &Vec<f64
     let kurtosis = blocks * fourth_powers / squares.powi(2);
     let degrees_of_freedom = 2.0 * (blocks - 1.0) / (kurtosis.max(3.0) - 1.0);
     student(degrees_of_freedom.max(1.0), Z_95) * (squares * (blocks - 1.0) / blocks).sqrt()
+}
+
+impl From<Ratio> for Number {
+    fn from(ratio: Ratio) -> Self {
+        Self { value: ratio.value, low: ratio.low, high: ratio.high, mark: "" }
+    }
 }
 
 #[cfg(test)]

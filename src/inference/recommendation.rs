@@ -1,14 +1,14 @@
 //! The recommended estimate alone, for results that have many rows and need only that.
 
-use crate::inference::case::{Case, Setup};
+use crate::inference::case::Case;
 use crate::inference::distribution::Distribution;
-use crate::inference::distribution::statistics::Statistic;
 use crate::inference::estimate::Doubt;
 use crate::inference::methods::Method;
 use crate::inference::prepared::Inference;
 use crate::inference::samples::Samples;
 use crate::inference::subject::Subject;
-use crate::tally::Unit;
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::tally::Sample;
 
 #[derive(Default)]
 pub struct Recommendation {
@@ -20,16 +20,15 @@ pub struct Recommendation {
 /// The distribution of a group's peak currents, those of the missed strokes included.
 pub struct Currents {
     /// The strokes, recorded or missed, that the estimate stands for.
-pub total: f64,
-distribution: Distribution,
+    pub total: f64,
+    distribution: Distribution,
 }
 
 impl Currents {
     fn of(case: &Case, method: Method) -> Option<Self> {
         Some(Self {
-            
             total: case.total(method),
-            
+
             distribution: case.answer(method).ok()?.distribution.clone(),
         })
     }
@@ -38,8 +37,7 @@ impl Currents {
     pub fn fraction_above(&self, current: f64) -> Option<f64> {
         self.distribution.fraction_above(current).filter(|fraction| fraction.is_finite())
     }
-
-    }
+}
 
 impl Inference {
     /// It runs no more methods than it must, and makes no intervals.
@@ -58,12 +56,12 @@ impl Inference {
     }
 
     /// A group's strokes as the currents that the network would report for them, in A, and the factor
-/// from such a current to the true one, on average.
-pub fn as_reported(&self, subject: Subject) -> Option<(Sample, f64)> {
-let choice = &self.choices()[self.choice_for(subject.kind)];
-let speed = choice.calibration_speed();
-let fields = Samples::of(subject.tallies).fields(speed)?;
-let currents = fields.scaled(far_field_constant(REFERENCE_DISTANCE) / speed);
-Some((currents, speed / choice.speeds().factor.mean))
-}
+    /// from such a current to the true one, on average.
+    pub fn as_reported(&self, subject: Subject) -> Option<(Sample, f64)> {
+        let choice = &self.choices()[self.choice_for(subject.kind)];
+        let speed = choice.calibration_speed();
+        let fields = Samples::of(subject.tallies).fields(speed)?;
+        let currents = fields.scaled(far_field_constant(REFERENCE_DISTANCE) / speed);
+        Some((currents, speed / choice.speeds().factor.mean))
+    }
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::Calibration;
+use super::calibration::CalibrationErrors;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::inference::detection::{DetectionCurve, DetectionThreshold};
@@ -17,12 +19,9 @@ use crate::inference::speeds::speed_for::{self, SpeedFor};
 use crate::inference::speeds::table::SpeedTable;
 use crate::physics::stroke::Model;
 use crate::physics::waveform::Shape;
-use crate::reading::Filters;
+use crate::reading::{Filters, Sieve};
 use crate::setting::{Count, Percent, SettingGroup, settings, settings_via};
 use crate::support::units::{Speed, Threshold};
-use super::Calibration;
-use super::calibration::CalibrationErrors;
-use crate::reading::Sieve;
 
 pub const DEFAULT_DRAWS: u64 = 100_000;
 const NETWORK: &str = "Corrections for the network";
@@ -92,7 +91,7 @@ settings! {
 
         /// Take the network's gain, scatter and detection curve from this file of `fulmen calibrate`
         ///
-        /// The intervals include their errors. `network-scatter` and `detection-curve` overrule it.
+        /// The intervals include their errors. A setting that is given for one of them overrules it.
         #[setting(value("FILE"), heading(NETWORK), excludes(&["calibration-speed"]))]
         calibration: Option<Calibration>,
         /// Pairs of field and speed that monte-carlo draws, from 100 to 1e9
@@ -152,14 +151,20 @@ impl From<MethodNames> for Methods {
 
 impl From<&Methods> for MethodNames {
     fn from(methods: &Methods) -> Self {
-Self { methods: Method::ALL.iter().copied().filter(|&method| methods.includes(method)).collect() }
-}
+        Self {
+            methods: Method::ALL
+                .iter()
+                .copied()
+                .filter(|&method| methods.includes(method))
+                .collect(),
+        }
+    }
 }
 
 impl Methods {
-fn includes(&self, method: Method) -> bool {
-self.0.as_ref().map_or(!method.has_constants(), |asked| asked.contains(&method))
-}
+    fn includes(&self, method: Method) -> bool {
+        self.0.as_ref().map_or(!method.has_constants(), |asked| asked.contains(&method))
+    }
 }
 
 /// Currents in A, in rising order and each once.
@@ -301,61 +306,62 @@ impl Settings {
     }
 
     /// The speed with which the network turned fields into currents, if that is known.
-pub(crate) fn known_calibration_speed(&self) -> Option<f64> {
-self.calibration_speed.map(|Speed(speed)| speed)
-}
+    pub(crate) fn known_calibration_speed(&self) -> Option<f64> {
+        self.calibration_speed.map(|Speed(speed)| speed)
+    }
 
-/// The speed that turns a reported current into its field, for strokes of this mean speed.
-pub(crate) fn calibration_speed_for(&self, mean_speed: f64) -> f64 {
-let gain = self.calibration.as_ref().map_or(1.0, Calibration::gain);
-self.known_calibration_speed().unwrap_or(mean_speed / gain)
-}
+    /// The speed that turns a reported current into its field, for strokes of this mean speed.
+    pub(crate) fn calibration_speed_for(&self, mean_speed: f64) -> f64 {
+        let gain = self.calibration.as_ref().map_or(1.0, Calibration::gain);
+        self.known_calibration_speed().unwrap_or(mean_speed / gain)
+    }
 
-pub(crate) fn calibration_errors(&self) -> CalibrationErrors {
-self.calibration.as_ref().map(Calibration::errors).unwrap_or_default()
-}
+    pub(crate) fn calibration_errors(&self) -> CalibrationErrors {
+        self.calibration.as_ref().map(Calibration::errors).unwrap_or_default()
+    }
 
-/// With all that `calibration` and `relative-to` imply spelled out.
-pub(crate) fn resolved(&self) -> Result<Self> {
-let mut settings = self.clone();
-settings.intervals |= self.relative_to.is_some();
-let Some(calibration) = &self.calibration else { return Ok(settings) };
-if self.detection_curve.is_none() && self.detection_threshold.is_none() {
-settings.detection_curve = calibration.curve();
-}
-if self.network_scatter.is_none() {
-// The scatter of a few strokes may come out under that which the speeds alone cause.
-let mut least = 0f64;
-for (_, choice) in self.choices() {
-for (_, speeds) in choice.physics.speed_tables()? {
-least = least.max(speeds.ln_factor.sd);
-}
-}
-settings.network_scatter = Some(calibration.scatter()).filter(|&it| it > least);
-}
-let given_error = self.calibration_error.map_or(0.0, |error| error.0);
-settings.calibration_error = Some(Percent(given_error.hypot(calibration.errors().gain)));
-Ok(settings)
-}
+    /// With all that `calibration` and `relative-to` imply spelled out.
+    pub(crate) fn resolved(&self) -> Result<Self> {
+        let mut settings = self.clone();
+        settings.intervals |= self.relative_to.is_some();
+        let Some(calibration) = &self.calibration else { return Ok(settings) };
+        if self.detection_curve.is_none() && self.detection_threshold.is_none() {
+            settings.detection_curve = calibration.curve();
+        }
+        if self.network_scatter.is_none() {
+            // The scatter of a few strokes may come out under that which the speeds alone cause.
+            let mut least = 0f64;
+            for (_, choice) in self.choices() {
+                for (_, speeds) in choice.physics.speed_tables()? {
+                    least = least.max(speeds.ln_factor.sd);
+                }
+            }
+            settings.network_scatter = Some(calibration.scatter()).filter(|&it| it > least);
+        }
+        settings.calibration_error.get_or_insert(Percent(calibration.errors().gain));
+        Ok(settings)
+    }
 
-/// The statistics of every estimate, in the order of a report's columns.
+    /// The statistics of every estimate, in the order of a report's columns.
     pub(crate) fn statistics(&self) -> Arc<[Statistic]> {
         Statistic::of_report(&self.thresholds.0, &self.quantiles, self.fits_constants())
-}
+    }
 
-pub(crate) fn fits_constants(&self) -> bool {
-Method::ALL.iter().any(|&method| method.has_constants() && self.runs(method))
+    pub(crate) fn fits_constants(&self) -> bool {
+        Method::ALL.iter().any(|&method| method.has_constants() && self.runs(method))
     }
 
     /// Refuses a filter that removes strokes which a correction takes as present.
     pub(crate) fn check_filters(&self, filters: &Filters) -> Result<()> {
         if self.restore_missed && filters.sifts(Sieve::Quality) {
-return Err(Error::conflict("`restore-missed` cannot restore the strokes that a filter on quality removes")
-.hint("leave out `min-sensors`, `max-semi-major` and `max-chi-square`"));
-}
-let Some(threshold) = self.detection_threshold else { return Ok(()) };
-let speed = self.calibration_speed_for(self.physics.speed_tables()?[0].1.factor.mean);
-for (setting, limit) in filters.lower_cuts() {
+            return Err(Error::conflict(
+                "`restore-missed` cannot restore the strokes that a filter on quality removes",
+            )
+            .hint("leave out `min-sensors`, `max-semi-major` and `max-chi-square`"));
+        }
+        let Some(threshold) = self.detection_threshold else { return Ok(()) };
+        let speed = self.calibration_speed_for(self.physics.speed_tables()?[0].1.factor.mean);
+        for (setting, limit) in filters.lower_cuts() {
             let cut_field = DetectionThreshold::Current(limit.0).field(speed);
             if cut_field > threshold.field(speed) * (1.0 + 1e-9) {
                 let limit = format!("{}kA", limit.0 / 1e3);
@@ -415,16 +421,29 @@ for (setting, limit) in filters.lower_cuts() {
                     "expected a detection threshold above zero, found {threshold}"
                 ));
             }
-            }
-let needs_shape = self.detection_threshold.is_some() || self.censor_above.is_some();
-if needs_shape && !Method::ALL.iter().any(|&method| method.assumes_shape() && self.runs(method)) {
-let setting = if self.censor_above.is_some() { "a level of saturation" } else { "a detection threshold" };
-return Err(Error::conflict(format!("none of these methods can use {setting}")).hint("add lognormal or two-segment to `methods`"));
-}
-if let Some(bad) = self.quantiles.iter().find(|fraction| !(1e-6..=1.0 - 1e-6).contains(*fraction)) {
-return Err(Error::usage(message!("`quantiles`: expected fractions between 0 and 1, found {}", bad)).hint("write 0.999 for the 99.9 % point"));
-}
-if let Some(Count(count)) = self.speed_samples {
+        }
+        let needs_shape = self.detection_threshold.is_some() || self.censor_above.is_some();
+        if needs_shape
+            && !Method::ALL.iter().any(|&method| method.assumes_shape() && self.runs(method))
+        {
+            let setting = if self.censor_above.is_some() {
+                "a level of saturation"
+            } else {
+                "a detection threshold"
+            };
+            return Err(Error::conflict(format!("none of these methods can use {setting}"))
+                .hint("add lognormal or two-segment to `methods`"));
+        }
+        if let Some(bad) =
+            self.quantiles.iter().find(|fraction| !(1e-6..=1.0 - 1e-6).contains(*fraction))
+        {
+            return Err(Error::usage(message!(
+                "`quantiles`: expected fractions between 0 and 1, found {}",
+                bad
+            ))
+            .hint("write 0.999 for the 99.9 % point"));
+        }
+        if let Some(Count(count)) = self.speed_samples {
             if count < 2 {
                 return refuse(format!("expected 2 or more speed samples, found {count}"));
             }

@@ -1,7 +1,7 @@
 //! What inference is asked about: one group's tallies, and what else is known of its strokes.
 
 use crate::inference::kind::StrokeKind;
-use crate::tally::{Blocks, Group, Measure, Sample, Unit};
+use crate::tally::{Group, Sample};
 
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
@@ -9,7 +9,7 @@ pub struct Subject<'a> {
     pub kind: StrokeKind,
     /// It takes the place of the weighting by `detection-curve`.
     pub restoration: Option<&'a dyn Restoration>,
-    }
+}
 
 impl<'a> Subject<'a> {
     pub fn new(tallies: &'a Group, kind: StrokeKind) -> Self {
@@ -19,8 +19,7 @@ impl<'a> Subject<'a> {
     pub fn restored_by(self, restoration: Option<&'a dyn Restoration>) -> Self {
         Self { restoration, ..self }
     }
-
-    }
+}
 
 /// A way to add the strokes that a network missed to those of one group.
 pub trait Restoration: Sync {
@@ -40,4 +39,3 @@ pub trait Restoration: Sync {
     /// The standard deviation of `ln I` that the intervals add for the restoration's assumptions.
     fn model_error(&self, recorded: &Sample, to_current: f64) -> f64;
 }
-

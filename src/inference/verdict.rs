@@ -1,12 +1,16 @@
 //! Which method to recommend, and what a reader should know of each answer.
 
+use super::SCORES;
+use super::methods::shaped::POOR_FIT;
 use crate::diagnostic::message::Message;
+use crate::inference::Statistic;
 use crate::inference::case::Case;
 use crate::inference::distribution::Distribution;
 use crate::inference::estimate::Doubt;
 use crate::inference::intervals::sampling_error::sd_ratio;
 use crate::inference::methods::deconvolved::{LEAST_STROKES, shrinkage};
 use crate::inference::methods::{Method, NoAnswer};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 
 /// Kolmogorov's distance times √n passes this once in 100 log-normal samples (Lilliefors's test).
 const LILLIEFORS_LIMIT: f64 = 1.035;
@@ -36,8 +40,10 @@ impl Case<'_> {
         let mut candidates: Vec<Method> = Method::ALL.iter().copied().filter(runs).collect();
         candidates.retain(|&method| !misses_strokes || self.restores(method));
         candidates.retain(|method| settings.censor_above.is_none() || method.assumes_shape());
-// A shape that fits badly comes last.
-candidates.sort_by_key(|&method| (method.has_constants() && self.fits_poorly(method), method.properties().rank));
+        // A shape that fits badly comes last.
+        candidates.sort_by_key(|&method| {
+            (method.has_constants() && self.fits_poorly(method), method.properties().rank)
+        });
         candidates.into_iter().find(|&method| match method {
             Method::MeasuredSpeed if self.setup.speeds.network_sigma > 0.0 => false,
             Method::Deconvolved if self.is_deconvolution_refuted() => false,
@@ -52,48 +58,54 @@ candidates.sort_by_key(|&method| (method.has_constants() && self.fits_poorly(met
     /// Whether the method's statistics include the strokes that the network missed.
     pub fn restores(&self, method: Method) -> bool {
         if self.setup.settings.detection_threshold.is_some() {
-return method.assumes_shape();
-}
-self.setup.is_weighted() && method.starts_from_fields()
-}
+            return method.assumes_shape();
+        }
+        self.setup.is_weighted() && method.starts_from_fields()
+    }
 
-fn fits_poorly(&self, method: Method) -> bool {
-self.answer(method).is_ok_and(|answer| answer.caveat == Some(POOR_FIT))
-}
+    fn fits_poorly(&self, method: Method) -> bool {
+        self.answer(method).is_ok_and(|answer| answer.caveat == Some(POOR_FIT))
+    }
 
-/// The fraction of all strokes that a method with a shape has above the detection threshold.
-fn fraction_detected(&self, method: Method, threshold: f64) -> Option<f64> {
-match &self.answer(method).ok()?.distribution {
-Distribution::Shaped(shaped) => {
-let scatter = self.setup.speeds.ln_scatter();
-let current = threshold * far_field_constant(REFERENCE_DISTANCE) / scatter.mean.exp();
-let above = |&(score, weight): &(f64, f64)| weight * shaped.form.fraction_above(current * (score * scatter.sd).exp());
-Some(SCORES.iter().map(above).sum())
-}
-_ => Some(self.field_fit.ok()?.fraction_above(threshold)),
-}
-}
+    /// The fraction of all strokes that a method with a shape has above the detection threshold.
+    fn fraction_detected(&self, method: Method, threshold: f64) -> Option<f64> {
+        match &self.answer(method).ok()?.distribution {
+            Distribution::Shaped(shaped) => {
+                let scatter = self.setup.speeds.ln_scatter();
+                let current =
+                    threshold * far_field_constant(REFERENCE_DISTANCE) / scatter.mean.exp();
+                let above = |&(score, weight): &(f64, f64)| {
+                    weight * shaped.form.fraction_above(current * (score * scatter.sd).exp())
+                };
+                Some(SCORES.iter().map(above).sum())
+            }
+            _ => Some(self.field_fit.ok()?.fraction_above(threshold)),
+        }
+    }
 
-/// The statistics of an answer that lie beyond the strongest stroke whose current is known.
-pub fn extrapolated(&self, method: Method, statistics: &[Statistic]) -> Vec<Statistic> {
-let Some(answer) = self.answer(method).ok().filter(|_| method.assumes_shape()) else { return Vec::new() };
-let strongest_field = self.fields.max().min(self.censored_above().unwrap_or(f64::INFINITY));
-let strongest = strongest_field * far_field_constant(REFERENCE_DISTANCE) / self.setup.speeds.factor.mean;
-let is_beyond = |statistic: &Statistic| match *statistic {
-Statistic::Above(current) => current > strongest,
-Statistic::Quantile(_) => answer.distribution.statistic(*statistic) > Some(strongest),
-_ => false,
-};
-statistics.iter().copied().filter(is_beyond).collect()
-}
+    /// The statistics of an answer that lie beyond the strongest stroke whose current is known.
+    pub fn extrapolated(&self, method: Method, statistics: &[Statistic]) -> Vec<Statistic> {
+        let Some(answer) = self.answer(method).ok().filter(|_| method.assumes_shape()) else {
+            return Vec::new();
+        };
+        let strongest_field = self.fields.max().min(self.censored_above().unwrap_or(f64::INFINITY));
+        let strongest = strongest_field * far_field_constant(REFERENCE_DISTANCE)
+            / self.setup.speeds.factor.mean;
+        let is_beyond = |statistic: &Statistic| match *statistic {
+            Statistic::Above(current) => current > strongest,
+            Statistic::Quantile(_) => answer.distribution.statistic(*statistic) > Some(strongest),
+            _ => false,
+        };
+        statistics.iter().copied().filter(is_beyond).collect()
+    }
 
     /// Whether `deconvolved` had enough to work on, and yet found no currents that give the fields.
     fn is_deconvolution_refuted(&self) -> bool {
         let settings = self.setup.settings;
         settings.runs(Method::Deconvolved)
             && settings.detection_threshold.is_none()
-&& settings.censor_above.is_none()
-&& self.strokes() >= LEAST_STROKES
+            && settings.censor_above.is_none()
+            && self.strokes() >= LEAST_STROKES
             && match self.answer(Method::Deconvolved) {
                 Ok(answer) => answer.caveat.is_some(),
                 Err(why) => matches!(why, NoAnswer::NoConvergence | NoAnswer::ScatterTooLarge),
@@ -122,7 +134,9 @@ statistics.iter().copied().filter(is_beyond).collect()
             return used;
         }
         match self.field_fit {
-            Ok(fit) if fit.floor > 0.0 => used / self.fraction_detected(method, fit.floor).unwrap_or(1.0),
+            Ok(fit) if fit.floor > 0.0 => {
+                used / self.fraction_detected(method, fit.floor).unwrap_or(1.0)
+            }
             _ => self.fields.mass(),
         }
     }
@@ -157,8 +171,9 @@ statistics.iter().copied().filter(is_beyond).collect()
         let keeps_scatter = self.setup.speeds.network_sigma > 0.0 && !method.removes_scatter();
         let scatter = keeps_scatter.then_some("the network's scatter is not taken out");
         let is_uncensored = settings.censor_above.is_some() && !method.assumes_shape();
-let saturation = is_uncensored.then_some("saturated currents are taken as they stand");
-let parts = Vec::from_iter([coverage, scatter, saturation, answer.caveat].into_iter().flatten());
+        let saturation = is_uncensored.then_some("saturated currents are taken as they stand");
+        let parts =
+            Vec::from_iter([coverage, scatter, saturation, answer.caveat].into_iter().flatten());
         (!parts.is_empty()).then(|| Message::join(parts.into_iter().map(Message::from), "; "))
     }
 
@@ -169,9 +184,9 @@ let parts = Vec::from_iter([coverage, scatter, saturation, answer.caveat].into_i
             doubts.push(Doubt::LognormalMisfit);
         }
         if self.fits_poorly(method) {
-doubts.push(Doubt::PoorFit);
-}
-if self.restores(method) && self.has_heavy_weights() {
+            doubts.push(Doubt::PoorFit);
+        }
+        if self.restores(method) && self.has_heavy_weights() {
             doubts.push(Doubt::HeavyWeights);
         }
         if method != Method::MeasuredSpeed && self.is_deconvolution_refuted() {

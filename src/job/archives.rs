@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Splittable;
 use super::session::{Account, Session};
 use crate::diagnostic::error::Result;
 use crate::reading::{Inputs, Reader, RejectsFile};
@@ -38,12 +39,12 @@ impl Archives {
     }
 
     /// Finds a job's inputs, and reads them as its summarizer says.
-pub fn summarize(&self, job: &impl Splittable, session: &mut Session) -> Result<Summary> {
-let (inputs, summarizer) = (job.find_inputs(session)?, job.summarizer()?);
-self.read((&inputs, &summarizer.reader), session, |run| run.gather(&summarizer, &inputs))
-}
+    pub fn summarize(&self, job: &impl Splittable, session: &mut Session) -> Result<Summary> {
+        let (inputs, summarizer) = (job.find_inputs(session)?, job.summarizer()?);
+        self.read((&inputs, &summarizer.reader), session, |run| run.gather(&summarizer, &inputs))
+    }
 
-/// Does a pass over the inputs with a progress bar and the list of rejects, and judges it.
+    /// Does a pass over the inputs with a progress bar and the list of rejects, and judges it.
     pub fn read(
         &self,
         (inputs, reader): (&Inputs, &Reader),

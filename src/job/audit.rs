@@ -1,6 +1,17 @@
 //! `fulmen audit`.
 
-use crate::summary::Purpose;
+use std::path::PathBuf;
+
+use super::Splittable;
+use super::archives::Archives;
+use crate::audit::Audit;
+use crate::diagnostic::error::Result;
+use crate::diagnostic::message::Spelling;
+use crate::job::{Job, Session};
+use crate::output::{Outcome, Outputs, ResultFiles};
+use crate::reading::Inputs;
+use crate::setting::settings;
+use crate::summary::{Keys, Purpose, Summarizer};
 settings! {
     #[heading("Output")]
     pub struct AuditArchive {
@@ -16,7 +27,11 @@ settings! {
 
 impl Splittable for AuditArchive {
     fn summarizer(&self) -> Result<Summarizer> {
-        Ok(Summarizer { keys: Keys::new(Vec::new())?, purpose: Purpose::Audit, ..self.summarizer.clone() })
+        Ok(Summarizer {
+            keys: Keys::new(Vec::new())?,
+            purpose: Purpose::Audit,
+            ..self.summarizer.clone()
+        })
     }
 
     fn find_inputs(&self, session: &mut Session) -> Result<Inputs> {

@@ -38,7 +38,8 @@ impl Job for MapCoverage {
     const ABOUT: &str = "Map the weakest current that a network reports, and find where it does best\n\n\
         A far stroke is reported only if it is strong. The columns are cell_lat and cell_lon (the \
         south-west corner), strokes, floor_ka (the 5 % point of the nearest negative strokes), \
-        median_ka (of the cell's own strokes) and core.";
+        median_ka (of the cell's own strokes), core, complete_above_ka, and stroke_efficiency and \
+        flash_efficiency, which are relative to the core.";
     const EXAMPLES: &str = "\
 Examples:
   fulmen coverage archive/ --html coverage.html --core core.geojson
@@ -112,15 +113,14 @@ impl MapCoverage {
             _ => vec!["INPUT…".to_owned()],
         };
         let stats = format!("  fulmen stats {}", inputs.join(" "));
+        let has_selection = self.summarizer.reader.filters.selection.is_given();
         let commands = match &self.core {
-            Some(core) => format!("{stats} {}", as_flag("within", Some(&core.to_string_lossy()))),
-            None if coverage.is_even => stats,
-            None => format!(
-                "  fulmen coverage {} {}\n{stats} {}",
-                inputs.join(" "),
-                as_flag("core", Some("core.geojson")),
-                as_flag("within", Some("core.geojson"))
-            ),
+            _ if coverage.is_even && self.core.is_none() => stats,
+            // A second `within` would add the core to the selection, and not narrow that.
+            Some(core) if !has_selection => {
+                format!("{stats} {}", as_flag("within", Some(&core.to_string_lossy())))
+            }
+            _ => format!("{stats} {}", as_flag("restore-missed", None)),
         };
         format!("Next, with any reading flags and filters as they were here:\n{commands}")
     }

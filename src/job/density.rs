@@ -55,7 +55,7 @@ Examples:
 
     fn run(&self, session: &mut Session) -> Result<Density> {
         let summary = self.archives.summarize(self, session)?;
-Density::new(summary, &self.settings)
+        Density::new(summary, &self.settings)
     }
 
     fn printed(&self, density: &Density, session: &Session) -> Option<String> {

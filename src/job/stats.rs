@@ -10,8 +10,7 @@ use crate::output::{Outputs, ResultFiles};
 use crate::reading::Inputs;
 use crate::report::{Report, grid_of};
 use crate::setting::settings;
-use crate::summary::Summarizer;
-use crate::summary::Purpose;
+use crate::summary::{GroupKey, Purpose, Summarizer};
 
 settings! {
     #[check(|job: &Self| job.inference.check_filters(&job.summarizer.reader.filters))]
@@ -31,12 +30,14 @@ settings! {
 impl Splittable for Stats {
     fn summarizer(&self) -> Result<Summarizer> {
         let mut summarizer = self.summarizer.clone();
-summarizer.intervals |= self.inference.relative_to.is_some();
-let has_curve = self.inference.resolved()?.detection_curve.is_some();
-if self.inference.restore_missed || (has_curve && summarizer.keys.contains(&GroupKey::Order)) {
-summarizer.purpose = Purpose::Survey;
-}
-Ok(summarizer)
+        summarizer.intervals |= self.inference.relative_to.is_some();
+        let has_curve = self.inference.resolved()?.detection_curve.is_some();
+        if self.inference.restore_missed
+            || (has_curve && summarizer.keys.contains(&GroupKey::Order))
+        {
+            summarizer.purpose = Purpose::Survey;
+        }
+        Ok(summarizer)
     }
 
     fn find_inputs(&self, session: &mut Session) -> Result<Inputs> {
@@ -74,7 +75,7 @@ Examples:
 
     fn run(&self, session: &mut Session) -> Result<Report> {
         let summary = self.archives.summarize(self, session)?;
-// The inputs' warnings may explain a failure.
-Report::new(&summary, &self.inference).inspect_err(|_| session.warn(summary.diagnostics()))
-}
+        // The inputs' warnings may explain a failure.
+        Report::new(&summary, &self.inference).inspect_err(|_| session.warn(summary.diagnostics()))
+    }
 }

@@ -1,9 +1,8 @@
 //! Sums that can leave out any one block of days, for a jackknife.
 
-use crate::tally::BLOCKS;
 use crate::summary::SurveyedStroke;
-use crate::tally::Unit;
 use crate::support::numerics::sample_moments;
+use crate::tally::{BLOCKS, Unit};
 
 /// Strokes without a time count in every replicate.
 #[derive(Debug, Clone, Copy)]

@@ -1,16 +1,12 @@
 //! The area that an archive covers. Many are cut to a territory, whose border may be concave.
 
-use geo::{Contains, ConvexHull};
-use crate::region::Footprint;
-use foldhash::HashSet;
-use geo::Coord;
-use crate::summary::Summary;
-use geo::Polygon;
+use foldhash::{HashMap, HashSet};
+use geo::{Contains, ConvexHull, Coord, LineString, Polygon};
+
 use super::locality::probes;
+use crate::region::Footprint;
+use crate::summary::{Summary, Surveyed};
 use crate::tally::Extent;
-use crate::summary::Surveyed;
-use foldhash::HashMap;
-use geo::LineString;
 
 /// A site is beyond the data if this much of it is.
 const NOTABLE_PART: f64 = 0.05;
@@ -57,9 +53,13 @@ impl DataArea {
         if let Some(&(finest, _)) = self.gaps.last() {
             let across = (2.0 * bounds.width().max(bounds.height()) / finest).clamp(1.0, 24.0);
             let points = probes(area, across as usize);
-            let is_in_gap = |at: Coord| self.gaps.iter().any(|(side, gaps)| gaps.contains(&square_of(at, *side)));
-            let is_beyond = |at: &&Coord| is_in_gap(**at) || (outside > 0.0 && !self.hull.0.contains(*at));
-            outside = outside.max(points.iter().filter(is_beyond).count() as f64 / points.len() as f64);
+            let is_in_gap = |at: Coord| {
+                self.gaps.iter().any(|(side, gaps)| gaps.contains(&square_of(at, *side)))
+            };
+            let is_beyond =
+                |at: &&Coord| is_in_gap(**at) || (outside > 0.0 && !self.hull.0.contains(*at));
+            outside =
+                outside.max(points.iter().filter(is_beyond).count() as f64 / points.len() as f64);
         }
         (outside > NOTABLE_PART).then_some(outside)
     }
@@ -93,11 +93,17 @@ fn storm_days(surveyed: &Surveyed, side: f64) -> HashMap<Square, u32> {
 fn empty_beside_busy(days: &HashMap<Square, u32>) -> HashSet<Square> {
     let mut busy_neighbours = HashMap::<Square, usize>::default();
     for (&[row, column], _) in days.iter().filter(|(_, days)| **days >= BUSY_DAYS) {
-        for near in (row - 2..=row + 2).flat_map(|row| (column - 2..=column + 2).map(move |it| [row, it])) {
+        for near in
+            (row - 2..=row + 2).flat_map(|row| (column - 2..=column + 2).map(move |it| [row, it]))
+        {
             if !days.contains_key(&near) {
                 *busy_neighbours.entry(near).or_default() += 1;
             }
         }
     }
-    busy_neighbours.into_iter().filter(|(_, busy)| *busy >= BUSY_NEIGHBOURS).map(|it| it.0).collect()
+    busy_neighbours
+        .into_iter()
+        .filter(|(_, busy)| *busy >= BUSY_NEIGHBOURS)
+        .map(|it| it.0)
+        .collect()
 }

@@ -3,15 +3,11 @@
 //! A band misses nothing above its limit. Its count above that, over the fraction of the core's
 //! events that are as strong, is what it would have recorded had it been in the core.
 
+use super::by_block::{ByBlock, Replicated};
+use super::reach::{BAND_WIDTH, Reach};
 use crate::inference::StrokeKind;
-use super::by_block::Replicated;
-use super::by_block::ByBlock;
-use crate::summary::SurveyedStroke;
-use crate::reading::Polarity;
-use crate::summary::Surveyed;
-use crate::reading::Sieve;
-use super::reach::Reach;
-use super::reach::BAND_WIDTH;
+use crate::reading::{Polarity, Sieve};
+use crate::summary::{Surveyed, SurveyedStroke};
 use crate::support::numerics::normal_density;
 
 /// The efficiency is smoothed over floors that differ by about this much in ln I.
@@ -45,7 +41,8 @@ fn middle_of(bin: usize) -> f64 {
 }
 
 pub fn is_of_kind(stroke: &SurveyedStroke, kind: StrokeKind) -> bool {
-    let polarity = kind.is_positive.map(|is| if is { Polarity::Positive } else { Polarity::Negative });
+    let polarity =
+        kind.is_positive.map(|is| if is { Polarity::Positive } else { Polarity::Negative });
     polarity.is_none_or(|polarity| polarity == stroke.polarity)
         && (kind.is_first.is_none() || kind.is_first == stroke.is_first())
 }
@@ -77,7 +74,8 @@ impl Counted {
 impl Efficiency {
     /// `None` if the core has too few such events.
     pub fn new(reach: &Reach, surveyed: &Surveyed, counted: Counted) -> Option<Self> {
-        let limits = Vec::from_iter((0..reach.bands).map(|band| bin_of(reach.complete_above(band))));
+        let limits =
+            Vec::from_iter((0..reach.bands).map(|band| bin_of(reach.complete_above(band))));
         let mut recorded = vec![ByBlock::default(); reach.bands];
         let mut above_limit = recorded.clone();
         let mut core = vec![ByBlock::default(); BINS];

@@ -6,15 +6,11 @@ use geo::{Coord, MapCoords, Rect, unary_union};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::reach::core_floor;
 use crate::region::Footprint;
-use crate::summary::unevenness::{BEST, FLOOR, NEIGHBOURS};
+use crate::summary::unevenness::{FLOOR, NEIGHBOURS};
 use crate::support::earth::in_space;
 use crate::tally::{Sample, SampledStroke};
-
-/// A cell is in the core if its floor is within this factor of the best.
-const CORE_FACTOR: f64 = 1.2;
-/// The factor is raised until the core has this fraction of the strokes.
-const LEAST_CORE: f64 = 0.125;
 
 /// A cell's steps north and east.
 pub type CellIndex = [i64; 2];
@@ -92,7 +88,8 @@ pub fn core_limit(mut cells: Vec<(f64, u64)>) -> Option<f64> {
     cells.sort_by(|a, b| a.0.total_cmp(&b.0));
     let strokes = cells.iter().map(|cell| cell.1).sum::<u64>() as f64;
     let at = |fraction: f64| reaching(cells.iter().copied(), fraction * strokes);
-    Some((CORE_FACTOR * at(BEST)?).max(at(LEAST_CORE)?))
+    cells.first()?;
+    Some(core_floor(|fraction| at(fraction).unwrap_or(0.0)))
 }
 
 /// The core's cells as one area. A cell without strokes joins where most of its neighbours are in.

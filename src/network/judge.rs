@@ -1,31 +1,20 @@
 //! Judges the rows of a result against the whole archive, and restores what they miss.
 
-use crate::summary::Summary;
-use crate::inference::Settings;
-use super::reach::Reach;
-use super::locality::Localities;
-use std::sync::Arc;
-use crate::inference::DetectionCurve;
-use std::sync::Mutex;
-use super::Counted;
-use super::efficiency::Efficiency;
-use super::promotion::Promotion;
-use super::restorer::BandWeights;
-use crate::support::threads::lock;
-use crate::summary::GroupId;
-use super::locality::Locality;
 use std::collections::BTreeMap;
-use crate::inference::StrokeKind;
-use super::reach::LEAST_STORM_DAYS;
+use std::sync::{Arc, Mutex};
+
 use super::by_block::ln_error;
-use super::restorer::model_error;
-use super::Restorer;
-use super::restorer::ByCurve;
-use super::restorer::ToCore;
-use crate::summary::SurveyedStroke;
-use crate::summary::Surveyed;
-use crate::reading::Order;
+use super::efficiency::Efficiency;
+use super::locality::{Localities, Locality};
+use super::promotion::Promotion;
+use super::reach::{LEAST_STORM_DAYS, Reach};
+use super::restorer::{BandWeights, ByCurve, ToCore, model_error};
+use super::{Counted, Restorer};
 use crate::diagnostic::error::Result;
+use crate::inference::{DetectionCurve, Settings, StrokeKind};
+use crate::reading::Order;
+use crate::summary::{GroupId, Summary, Surveyed, SurveyedStroke};
+use crate::support::threads::lock;
 
 /// A row that sees less than this of what the core does is warned of.
 pub const ENOUGH_EFFICIENCY: f64 = 0.9;
@@ -100,7 +89,8 @@ impl<'a> Network<'a> {
         let is_judged = settings.restore_missed || summarizer.concerns_places();
         let reach = surveyed.filter(|_| is_judged).and_then(Reach::new);
         let localities = reach.as_ref().zip(surveyed);
-        let localities = localities.map(|(reach, all)| Localities::new(reach, all, summarizer)).transpose()?;
+        let localities =
+            localities.map(|(reach, all)| Localities::new(reach, all, summarizer)).transpose()?;
         Ok(Self {
             summary,
             settings,
@@ -156,7 +146,8 @@ impl<'a> Network<'a> {
                 let of_strokes = self.efficiency(Counted::Strokes(StrokeKind::default()))?;
                 for &(patch, strokes) in counts {
                     let band = reach.band_of_patch(patch);
-                    *by_band.entry(band).or_default() += f64::from(strokes) / of_strokes.of_band(band, None);
+                    *by_band.entry(band).or_default() +=
+                        f64::from(strokes) / of_strokes.of_band(band, None);
                 }
             }
         }
@@ -181,14 +172,20 @@ impl<'a> Network<'a> {
 
     pub fn completeness(&self, standing: Option<&Standing>, counted: Counted) -> Completeness {
         let efficiency = standing.and_then(|standing| {
-            if self.is_even() { Some(1.0) } else { Some(standing.bands.mean(&*self.efficiency(counted)?, None)) }
+            if self.is_even() {
+                Some(1.0)
+            } else {
+                Some(standing.bands.mean(&*self.efficiency(counted)?, None))
+            }
         });
         let storm_days = self.reach.as_ref().and_then(|reach| reach.storm_days);
         let treatment = match efficiency {
             _ if !self.settings.restore_missed => Treatment::AsRecorded,
             _ if self.summary.surveyed().is_none() => Treatment::Refused(Refusal::NoSurvey),
             None => Treatment::Refused(Refusal::TooFewStrokes),
-            _ if storm_days.is_some_and(|days| days < LEAST_STORM_DAYS) => Treatment::Refused(Refusal::TooFewStorms),
+            _ if storm_days.is_some_and(|days| days < LEAST_STORM_DAYS) => {
+                Treatment::Refused(Refusal::TooFewStorms)
+            }
             Some(..LEAST_RESTORABLE) => Treatment::Refused(Refusal::TooLittleSeen),
             Some(COMPLETE..) => Treatment::AsRecorded,
             Some(_) => Treatment::Restored,
@@ -204,9 +201,16 @@ impl<'a> Network<'a> {
     }
 
     /// For strokes of this kind. `completeness` is the row's.
-    pub fn restorer(&self, standing: Option<&Standing>, completeness: Completeness, kind: StrokeKind) -> Restorer {
+    pub fn restorer(
+        &self,
+        standing: Option<&Standing>,
+        completeness: Completeness,
+        kind: StrokeKind,
+    ) -> Restorer {
         let by_curve = self.curve.clone().map(|curve| ByCurve {
-            promotion: kind.is_first.and_then(|is_first| Some((self.promotion(&curve, kind)?, is_first))),
+            promotion: kind
+                .is_first
+                .and_then(|is_first| Some((self.promotion(&curve, kind)?, is_first))),
             curve,
             half_point_error: self.settings.calibration_errors().half_point,
         });
@@ -216,7 +220,11 @@ impl<'a> Network<'a> {
             (Treatment::Restored, Some(Standing { bands, complete_above }))
                 if let Some(efficiency) = self.efficiency(Counted::Strokes(kind)) =>
             {
-                restorer.to_core = Some(ToCore { efficiency, bands: bands.clone(), complete_above: *complete_above });
+                restorer.to_core = Some(ToCore {
+                    efficiency,
+                    bands: bands.clone(),
+                    complete_above: *complete_above,
+                });
             }
             _ => restorer.is_refused = true,
         }
@@ -224,18 +232,24 @@ impl<'a> Network<'a> {
     }
 
     fn promotion(&self, curve: &DetectionCurve, kind: StrokeKind) -> Option<Arc<Promotion>> {
-        let surveyed = self.summary.surveyed().filter(|_| self.flashes == FlashKnowledge::AsRecorded)?;
+        let surveyed =
+            self.summary.surveyed().filter(|_| self.flashes == FlashKnowledge::AsRecorded)?;
         let mut known = lock(&self.promotions);
         if let Some((_, promotion)) = known.iter().find(|(other, _)| *other == kind.is_positive) {
             return Some(promotion.clone());
         }
         // The curve is that of the core if rows are restored to it, and else that of the selection.
-        let are_described: Vec<bool> = match self.reach.as_ref().filter(|_| self.settings.restore_missed) {
-            Some(reach) => reach.stroke_bands().map(|band| band.is_some_and(|it| it < reach.core_bands)).collect(),
-            None => surveyed.strokes.iter().map(SurveyedStroke::is_in_selected_area).collect(),
-        };
+        let are_described: Vec<bool> =
+            match self.reach.as_ref().filter(|_| self.settings.restore_missed) {
+                Some(reach) => reach
+                    .stroke_bands()
+                    .map(|band| band.is_some_and(|it| it < reach.core_bands))
+                    .collect(),
+                None => surveyed.strokes.iter().map(SurveyedStroke::is_in_selected_area).collect(),
+            };
         let are_few = are_described.iter().filter(|&&is| is).count() < LEAST_FOR_PROMOTION;
-        let promotion = Promotion::new(surveyed, curve, kind, |flash| are_few || are_described[flash]);
+        let promotion =
+            Promotion::new(surveyed, curve, kind, |flash| are_few || are_described[flash]);
         known.push((kind.is_positive, Arc::new(promotion)));
         Some(known[known.len() - 1].1.clone())
     }

@@ -1,16 +1,12 @@
 //! Where in the network a row lies: the patches that its cell or region is made of.
 
-use geo::{Contains, InteriorPoint};
 use foldhash::HashMap;
+use geo::{Contains, Coord, InteriorPoint};
+
 use super::reach::Reach;
-use crate::summary::Surveyed;
-use crate::summary::Summarizer;
-use crate::summary::GroupKey;
-use geo::Coord;
-use crate::summary::GroupId;
-use crate::summary::column_of;
-use crate::region::Footprint;
 use crate::diagnostic::error::Result;
+use crate::region::Footprint;
+use crate::summary::{GroupId, GroupKey, Summarizer, Surveyed, column_of};
 
 /// With fewer of the survey's strokes, a row's area is probed as if its lightning were even.
 const LEAST_STROKES: u32 = 200;
@@ -52,7 +48,11 @@ impl Localities {
             let Coord { x, y } = stroke.place;
             let cell = side.map(|side| [y, x].map(|degrees| (degrees / side).floor() as i64));
             let mut count = |region| {
-                *all.strokes.entry(SiteKey { region, cell }).or_default().entry(patch).or_default() += 1;
+                *all.strokes
+                    .entry(SiteKey { region, cell })
+                    .or_default()
+                    .entry(patch)
+                    .or_default() += 1;
             };
             match regions {
                 Some(regions) => regions.holding(y, x).for_each(|region| count(Some(region))),
@@ -71,7 +71,12 @@ impl Localities {
     }
 
     /// Of a group that is a cell or a region. Only the values of those keys are looked at.
-    pub fn of_group(&self, reach: &Reach, summarizer: &Summarizer, id: &GroupId) -> Option<Locality> {
+    pub fn of_group(
+        &self,
+        reach: &Reach,
+        summarizer: &Summarizer,
+        id: &GroupId,
+    ) -> Option<Locality> {
         let keys = &summarizer.keys;
         let mut key = SiteKey::default();
         if let Some(column) = column_of(keys, |key| summarizer.is_region(key)) {
@@ -87,7 +92,10 @@ impl Localities {
             }
             key.cell = Some([south, west].map(|degrees| (degrees / side).round() as i64));
         }
-        self.strokes.get(&key).and_then(recorded).or_else(|| probed(reach, &*summarizer.area_of(id)?))
+        self.strokes
+            .get(&key)
+            .and_then(recorded)
+            .or_else(|| probed(reach, &*summarizer.area_of(id)?))
     }
 }
 
@@ -103,7 +111,8 @@ fn recorded(strokes: &HashMap<u16, u32>) -> Option<Locality> {
 
 fn probed(reach: &Reach, area: &Footprint) -> Option<Locality> {
     const PROBES_ACROSS: usize = 5;
-    let patches = Vec::from_iter(probes(area, PROBES_ACROSS).into_iter().map(|at| reach.patches.at(at)));
+    let patches =
+        Vec::from_iter(probes(area, PROBES_ACROSS).into_iter().map(|at| reach.patches.at(at)));
     (!patches.is_empty()).then_some(Locality::Probed(patches))
 }
 

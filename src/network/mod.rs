@@ -17,10 +17,9 @@ mod reach;
 mod restorer;
 mod statements;
 
-pub use floors::{CellIndex, core_limit, floors, outline, reaching, suitable_side};
-
 pub use data_area::DataArea;
 pub use efficiency::Counted;
+pub use floors::{CellIndex, core_limit, floors, outline, reaching, suitable_side};
 pub use judge::{Completeness, Network, Standing, Treatment};
 pub use positions::Positions;
 pub use restorer::Restorer;

@@ -1,14 +1,13 @@
 //! The archive's area in patches of a few dozen strokes, each with its floor.
 
+use geo::Coord;
+use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use crate::summary::unevenness::FLOOR;
-use geo::Coord;
 use crate::support::earth::in_space;
-use crate::support::numerics::quantile;
+use crate::support::numerics::{highest, quantile};
 use crate::support::threads;
-use crate::support::numerics::highest;
-use rstar::RTree;
 
 const MOST_IN_A_PATCH: usize = 64;
 /// A floor is of at least so many strokes. Until they reach further than a storm does, it takes
@@ -35,7 +34,11 @@ pub struct Patches {
 
 enum Node {
     /// The lower half is the next node.
-    Split { axis: usize, at: f32, upper: usize },
+    Split {
+        axis: usize,
+        at: f32,
+        upper: usize,
+    },
     Leaf(usize),
 }
 
@@ -67,7 +70,9 @@ impl Patches {
         let tree = RTree::bulk_load(located.collect());
         let patch = |index: usize| {
             let mut currents = Vec::new();
-            for (near, squared_distance) in tree.nearest_neighbor_iter_with_distance_2(centres[index]) {
+            for (near, squared_distance) in
+                tree.nearest_neighbor_iter_with_distance_2(centres[index])
+            {
                 let is_wide = squared_distance > STORM_RADIUS * STORM_RADIUS;
                 if currents.len() >= if is_wide { LEAST_POOLED } else { MOST_POOLED } {
                     break;

@@ -1,10 +1,10 @@
 //! Whether the strokes' positions are good enough to tell strike points apart.
 
-use crate::summary::Surveyed;
+use super::locality::Locality;
 use super::reach::Reach;
 use crate::reading::Sieve;
+use crate::summary::Surveyed;
 use crate::support::earth::great_circle_distance;
-use super::locality::Locality;
 
 /// A usable density has a median error under this, in m, after IEC 62858.
 const LARGEST_ERROR: f64 = 500.0;
@@ -39,7 +39,8 @@ pub struct Positions {
 impl Positions {
     pub fn of(surveyed: &Surveyed, reach: Option<&Reach>, strike_point_distance: f64) -> Self {
         let largest_error = LARGEST_ERROR.max(strike_point_distance / 3.0);
-        let mut errors_by_patch = vec![Count::default(); reach.map_or(0, |it| it.patches.all.len())];
+        let mut errors_by_patch =
+            vec![Count::default(); reach.map_or(0, |it| it.patches.all.len())];
         let (mut errors, mut selected, mut anywhere) = <(Count, Count, Count)>::default();
         for (index, stroke) in surveyed.strokes.iter().enumerate() {
             if stroke.location_error > 0.0 && stroke.passes(Sieve::Quality) {
@@ -60,7 +61,8 @@ impl Positions {
                 }
             }
         }
-        let second_strokes = if selected.judged >= LEAST_SECOND_STROKES { selected } else { anywhere };
+        let second_strokes =
+            if selected.judged >= LEAST_SECOND_STROKES { selected } else { anywhere };
         Self { errors_by_patch, errors, second_strokes }
     }
 

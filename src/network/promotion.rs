@@ -4,12 +4,10 @@
 //! With `w` one over a stroke's efficiency, `w · Π(1 − wₖ)` over the earlier recorded strokes of its
 //! flash is an unbiased count of true first strokes, whatever their currents.
 
-use super::by_block::Replicated;
-use super::by_block::ByBlock;
-use crate::summary::Surveyed;
-use crate::inference::DetectionCurve;
-use crate::inference::StrokeKind;
+use super::by_block::{ByBlock, Replicated};
 use super::efficiency::is_of_kind;
+use crate::inference::{DetectionCurve, StrokeKind};
+use crate::summary::Surveyed;
 
 /// The factors are found in bins of this width in ln I, from this current in A.
 const BIN_WIDTH: f64 = 0.1;
@@ -41,7 +39,12 @@ fn bin_of(current: f64) -> usize {
 
 impl Promotion {
     /// From the flashes that `includes` picks by the index of their first stroke.
-    pub fn new(surveyed: &Surveyed, curve: &DetectionCurve, kind: StrokeKind, includes: impl Fn(usize) -> bool) -> Self {
+    pub fn new(
+        surveyed: &Surveyed,
+        curve: &DetectionCurve,
+        kind: StrokeKind,
+        includes: impl Fn(usize) -> bool,
+    ) -> Self {
         let of_polarity = StrokeKind { is_first: None, ..kind };
         let mut sums = vec![Sums::default(); BINS];
         let mut products = vec![1.0; surveyed.strokes.len()];
@@ -79,7 +82,11 @@ struct Pool {
 fn factors(sums: &[Sums], block: Option<usize>) -> Vec<Factors> {
     let mut pools: Vec<Pool> = Vec::new();
     for bin in sums {
-        let mut pool = Pool { bins: 1, recorded: bin.recorded_as_first.without(block), truly: bin.truly_first.without(block) };
+        let mut pool = Pool {
+            bins: 1,
+            recorded: bin.recorded_as_first.without(block),
+            truly: bin.truly_first.without(block),
+        };
         while let Some(weaker) = pools.pop_if(|weaker| {
             weaker.recorded.min(pool.recorded) < 0.5
                 || weaker.truly / weaker.recorded > pool.truly / pool.recorded

@@ -1,13 +1,10 @@
 //! Whether the network sees some places worse than others, and which are its core.
 
-use crate::summary::unevenness::judges_negatives;
-use super::patches::Patches;
-use crate::summary::unevenness::Unevenness;
-use crate::summary::Surveyed;
-use crate::summary::SurveyedStroke;
+use super::patches::{Patch, Patches};
 use crate::reading::Polarity;
+use crate::summary::unevenness::{Unevenness, judges_negatives};
+use crate::summary::{Surveyed, SurveyedStroke};
 use crate::support::threads;
-use super::patches::Patch;
 
 /// A place is complete above this multiple of its floor. `docs/networks.md` has the trials.
 pub const COMPLETE_OVER_FLOOR: f64 = 1.28;
@@ -60,8 +57,9 @@ impl Reach {
         let has_many_storms = storm_days.is_some_and(|days| days >= LEAST_STORM_DAYS);
         let loses_weak_strokes = worst / best >= LEAST_FLOOR_RATIO && narrows(&by_floor);
         let unevenness = surveyed.detection.and_then(|detection| detection.unevenness);
-        let unevenness = unevenness.or((has_many_storms && loses_weak_strokes).then_some(Unevenness { best, worst }));
-        let core_floor = floor_at(LEAST_CORE).clamp(CORE_FACTOR * best, WIDEST_CORE_FACTOR * best);
+        let unevenness = unevenness
+            .or((has_many_storms && loses_weak_strokes).then_some(Unevenness { best, worst }));
+        let core_floor = core_floor(floor_at);
 
         let (lowest_floor, highest_floor) = (by_floor[0].floor, by_floor[by_floor.len() - 1].floor);
         let band = |floor: f64| ((floor / lowest_floor).ln() / BAND_WIDTH) as usize;
@@ -97,6 +95,11 @@ impl Reach {
     pub fn core_floor(&self) -> f64 {
         self.lowest_floor * (self.core_bands as f64 * BAND_WIDTH).exp()
     }
+}
+
+/// The highest floor of the core, from the floor that any fraction of the strokes have or better.
+pub fn core_floor(floor_at: impl Fn(f64) -> f64) -> f64 {
+    floor_at(LEAST_CORE).clamp(CORE_FACTOR * floor_at(BEST), WIDEST_CORE_FACTOR * floor_at(BEST))
 }
 
 /// Whether the range of currents is narrower where the floor is high. Stronger lightning would

@@ -1,13 +1,11 @@
 //! Adds the strokes that the network missed to those of one row.
 
 use std::sync::Arc;
+
 use super::efficiency::Efficiency;
-use crate::inference::DetectionCurve;
 use super::promotion::Promotion;
-use crate::tally::Sample;
-use crate::tally::WeightedBin;
-use crate::tally::Bin;
-use crate::inference::Restoration;
+use crate::inference::{DetectionCurve, Restoration};
+use crate::tally::{Bin, Sample, WeightedBin};
 
 /// The restoration's assumptions are good to this much in ln I and in the logarithm of a count,
 /// and to the second more for each stroke that is missed. `docs/networks.md` has the trials.
@@ -56,7 +54,12 @@ pub fn model_error(efficiency: f64) -> f64 {
 
 impl ToCore {
     /// Its own strokes above the limit, and the core's shape for all that the total leaves below.
-    fn restore(&self, recorded: &Sample, to_current: f64, without_block: Option<usize>) -> Option<Sample> {
+    fn restore(
+        &self,
+        recorded: &Sample,
+        to_current: f64,
+        without_block: Option<usize>,
+    ) -> Option<Sample> {
         let efficiency = self.bands.mean(&self.efficiency, without_block);
         let is_own = |part: &WeightedBin| part.bin.middle() * to_current > self.complete_above;
         let own = Vec::from_iter(recorded.weighted_bins().filter(is_own));
@@ -73,7 +76,13 @@ impl ToCore {
 }
 
 impl ByCurve {
-    fn weigh(&self, curve: &DetectionCurve, sample: &Sample, to_current: f64, without_block: Option<usize>) -> Sample {
+    fn weigh(
+        &self,
+        curve: &DetectionCurve,
+        sample: &Sample,
+        to_current: f64,
+        without_block: Option<usize>,
+    ) -> Sample {
         sample.weighted(|value| {
             let current = value * to_current;
             let factor = match &self.promotion {
@@ -85,7 +94,12 @@ impl ByCurve {
     }
 
     /// What the error of the curve's half point does to the logarithm of a quantity of the strokes.
-    pub fn error_of(&self, sample: &Sample, to_current: f64, ln_quantity: fn(&Sample) -> f64) -> f64 {
+    pub fn error_of(
+        &self,
+        sample: &Sample,
+        to_current: f64,
+        ln_quantity: fn(&Sample) -> f64,
+    ) -> f64 {
         if self.half_point_error == 0.0 {
             return 0.0;
         }
@@ -99,13 +113,28 @@ impl Restorer {
         self.is_refused || self.to_core.is_some() || self.by_curve.is_some()
     }
 
+    /// With another curve in place of its own, or with none.
+    pub fn with_curve(&self, curve: Option<&DetectionCurve>) -> Self {
+        let by_curve = self.by_curve.clone().zip(curve);
+        Self {
+            by_curve: by_curve
+                .map(|(own, curve)| ByCurve { curve: Arc::new(curve.clone()), ..own }),
+            ..self.clone()
+        }
+    }
+
     pub fn as_restoration(&self) -> Option<&dyn Restoration> {
         self.is_needed().then_some(self)
     }
 }
 
 impl Restoration for Restorer {
-    fn restore(&self, recorded: &Sample, to_current: f64, without_block: Option<usize>) -> Option<Sample> {
+    fn restore(
+        &self,
+        recorded: &Sample,
+        to_current: f64,
+        without_block: Option<usize>,
+    ) -> Option<Sample> {
         if self.is_refused {
             return None;
         }
@@ -120,8 +149,10 @@ impl Restoration for Restorer {
     }
 
     fn model_error(&self, recorded: &Sample, to_current: f64) -> f64 {
-        let of_core = self.to_core.as_ref().map(|it| model_error(it.bands.mean(&it.efficiency, None)));
-        let of_curve = self.by_curve.as_ref().map(|it| it.error_of(recorded, to_current, Sample::ln_mean));
+        let of_core =
+            self.to_core.as_ref().map(|it| model_error(it.bands.mean(&it.efficiency, None)));
+        let of_curve =
+            self.by_curve.as_ref().map(|it| it.error_of(recorded, to_current, Sample::ln_mean));
         of_core.unwrap_or(0.0).hypot(of_curve.unwrap_or(0.0))
     }
 }

@@ -1,22 +1,17 @@
 //! What the rows' notes, the warnings and the assumptions say of the network's detection.
 
-use crate::diagnostic::message::message;
-use super::judge::Refusal;
-use super::Completeness;
-use super::judge::ENOUGH_EFFICIENCY;
-use super::Treatment;
 use std::collections::BTreeMap;
-use crate::support::text::grouped;
-use crate::diagnostic::warning::Warning;
-use crate::support::wording::kiloamperes;
-use super::Network;
+
+use super::judge::{ENOUGH_EFFICIENCY, FlashKnowledge, Refusal};
 use super::reach::LEAST_STORM_DAYS;
-use crate::reading::Sieve;
+use super::{Completeness, Network, Treatment};
 use crate::DetectionThreshold;
-use crate::support::text::counted;
+use crate::diagnostic::message::{Message, message};
+use crate::diagnostic::warning::Warning;
+use crate::reading::Sieve;
 use crate::summary::GroupKey;
-use super::judge::FlashKnowledge;
-use crate::diagnostic::message::Message;
+use crate::support::text::{counted, grouped};
+use crate::support::wording::kiloamperes;
 
 const NAMED_ROWS: usize = 3;
 
@@ -24,7 +19,9 @@ impl Refusal {
     fn reason(self) -> &'static str {
         match self {
             Self::TooLittleSeen => "under a tenth of the lightning is seen",
-            Self::TooFewStorms => "the storms are too few to tell the network's reach from their own strength",
+            Self::TooFewStorms => {
+                "the storms are too few to tell the network's reach from their own strength"
+            }
             Self::TooFewStrokes => "too few such strokes have a place and a current",
             Self::NoSurvey => "a summary lacks the survey of the whole archive",
         }
@@ -36,8 +33,19 @@ impl Completeness {
         self.efficiency.is_some_and(|efficiency| efficiency < ENOUGH_EFFICIENCY)
     }
 
+    /// Whether the row is not to be quoted as it stands.
+    pub fn is_doubtful(self) -> bool {
+        self.is_poor() && self.treatment == Treatment::AsRecorded
+            || matches!(self.treatment, Treatment::Refused(_))
+    }
+
     pub fn note(self) -> Option<String> {
-        let seen = || format!("the network sees about {:.0} % of what it does in its core", 100.0 * self.efficiency.unwrap_or(0.0));
+        let seen = || {
+            format!(
+                "the network sees about {:.0} % of what it does in its core",
+                100.0 * self.efficiency.unwrap_or(0.0)
+            )
+        };
         match self.treatment {
             Treatment::Refused(refusal) => Some(format!("not restored: {}", refusal.reason())),
             _ if !self.is_poor() => None,
@@ -67,7 +75,8 @@ impl PoorRows {
             (Treatment::Restored, _) => self.restored += 1,
             (Treatment::AsRecorded, Some(efficiency @ ..ENOUGH_EFFICIENCY)) => {
                 self.incomplete += 1;
-                self.highest_limit = self.highest_limit.max(completeness.complete_above.unwrap_or(0.0));
+                self.highest_limit =
+                    self.highest_limit.max(completeness.complete_above.unwrap_or(0.0));
                 let place = self.worst.partition_point(|(other, _)| *other <= efficiency);
                 if place < NAMED_ROWS {
                     self.worst.insert(place, (efficiency, title()));
@@ -86,7 +95,8 @@ impl PoorRows {
     }
 
     fn incomplete_warning(&self, is_restorable: bool) -> Option<Warning> {
-        let named = |(efficiency, title): &(f64, String)| format!("{title}: {:.0} %", 100.0 * efficiency);
+        let named =
+            |(efficiency, title): &(f64, String)| format!("{title}: {:.0} %", 100.0 * efficiency);
         self.worst.first()?;
         let facts = format!(
             "in {} the network sees under 90 % of what it does in its core ({}), so strokes are too few there, and too strong. Above {} kA it misses none",
@@ -94,7 +104,11 @@ impl PoorRows {
             Vec::from_iter(self.worst.iter().map(named)).join("; "),
             kiloamperes(self.highest_limit),
         );
-        let remedy = if is_restorable { "`restore-missed` restores the others" } else { "`restore-missed` restores the others, given many storms and no filter on quality" };
+        let remedy = if is_restorable {
+            "`restore-missed` restores the others"
+        } else {
+            "`restore-missed` restores the others, given many storms and no filter on quality"
+        };
         Some(Warning::new("incomplete-detection", facts).remedy(remedy))
     }
 }
@@ -103,7 +117,9 @@ impl Network<'_> {
     /// The summary's warnings that still hold under the corrections, and those about the rows.
     pub fn warnings(&self, rows: &PoorRows, is_efficiency_given: bool) -> Vec<Warning> {
         let settings = self.settings;
-        let is_corrected = is_efficiency_given || settings.detection_curve.is_some() || settings.detection_threshold.is_some();
+        let is_corrected = is_efficiency_given
+            || settings.detection_curve.is_some()
+            || settings.detection_threshold.is_some();
         let mut all = self.summary.diagnostics();
         all.retain(|warning| match warning.code() {
             "uneven-detection" => !settings.restore_missed,
@@ -111,15 +127,24 @@ impl Network<'_> {
             _ => true,
         });
         if !self.is_corrected_for_reach() {
-            let has_storms = self.reach.as_ref().and_then(|it| it.storm_days).is_none_or(|days| days >= LEAST_STORM_DAYS);
+            let has_storms = self
+                .reach
+                .as_ref()
+                .and_then(|it| it.storm_days)
+                .is_none_or(|days| days >= LEAST_STORM_DAYS);
             let is_sifted = self.summary.summarizer.reader.filters.sifts(Sieve::Quality);
             all.extend(rows.incomplete_warning(has_storms && !is_sifted));
         }
         for (&refusal, &count) in &rows.refused {
-            let facts = format!("{} cannot be restored, since {}", rows.some_of(count), refusal.reason());
+            let facts =
+                format!("{} cannot be restored, since {}", rows.some_of(count), refusal.reason());
             let remedy = match refusal {
-                Refusal::TooLittleSeen => "without `restore-missed`, what is above complete_above_ka holds there",
-                Refusal::TooFewStorms | Refusal::TooFewStrokes => "give more years, of the network's whole area",
+                Refusal::TooLittleSeen => {
+                    "without `restore-missed`, what is above complete_above_ka holds there"
+                }
+                Refusal::TooFewStorms | Refusal::TooFewStrokes => {
+                    "give more years, of the network's whole area"
+                }
                 Refusal::NoSurvey => "summarize the raw files again, with `intervals`",
             };
             all.push(Warning::new("not-restored", facts).remedy(remedy));
@@ -131,7 +156,9 @@ impl Network<'_> {
 
     /// A threshold above every limit leaves the fit only strokes that are detected everywhere.
     fn is_corrected_for_reach(&self) -> bool {
-        let Some(DetectionThreshold::Current(threshold)) = self.settings.detection_threshold else { return false };
+        let Some(DetectionThreshold::Current(threshold)) = self.settings.detection_threshold else {
+            return false;
+        };
         self.standing_of(None).is_some_and(|standing| threshold >= standing.complete_above)
     }
 
@@ -149,7 +176,10 @@ impl Network<'_> {
 
     fn flashes_warning(&self) -> Option<Warning> {
         let is_by_order = self.summary.summarizer.keys.contains(&GroupKey::Order);
-        if !is_by_order || self.settings.detection_curve.is_none() || self.flashes != FlashKnowledge::Unknown {
+        if !is_by_order
+            || self.settings.detection_curve.is_none()
+            || self.flashes != FlashKnowledge::Unknown
+        {
             return None;
         }
         let facts = "the detection curve cannot allow for flashes here. Where a first stroke was missed the next passes for first, so first strokes may be too many and too weak";

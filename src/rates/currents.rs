@@ -1,99 +1,270 @@
-//! How strong each row's flashes are: the recommended estimate for its first strokes.
+//! How many of each row's recorded flashes are strong.
+//!
+//! A row with few flashes would get a tail that is too heavy from a fit of its own. It borrows the
+//! shape of all rows of its polarity, and departs from that as far as its own strong strokes, and
+//! the differences among all the rows, bear out.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::rows::Exposure;
+use super::events::Event;
+use super::exposure::Exposure;
 use crate::diagnostic::error::Result;
-use crate::diagnostic::message::Message;
-use crate::diagnostic::warning::Warning;
 use crate::inference::{
-    Columns, Currents, Findings, Inference, Method, Settings, StrokeKind, Subject, check_groups,
+    Calibration, Currents, Doubt, Findings, Inference, Method, Restoration, Settings, StrokeKind,
+    Subject,
 };
-use crate::reading::Filters;
-use crate::summary::{GroupId, GroupKey, Summarizer};
-use crate::support::threads::in_pool;
-use crate::support::wording::label;
+use crate::network::{Completeness, Counted, Network, Restorer, Standing};
+use crate::tally::{Group, Sample};
+/// A row with so many first strokes has an estimate of its own.
+const ENOUGH_STROKES: f64 = 1_000.0;
+/// With fewer of the pool's strokes above a current, the rows' own counts tell nothing.
+const LEAST_STRONG: f64 = 20.0;
+/// Currents with less than this fraction above them are detected even where many strokes are not.
+const STRONG_FRACTION: f64 = 0.2;
 
-/// The others are never recommended where these have an answer.
-const METHODS: [Method; 4] =
-    [Method::FixedSpeed, Method::MeasuredSpeed, Method::Lognormal, Method::Deconvolved];
-
+/// The currents of the first strokes of a row or of a pool of rows.
 pub struct Strength {
-    /// The fraction of all flashes, detected or not, above each threshold.
-    pub above: Vec<f64>,
-    /// The fraction that a correction takes as undetected.
-    pub undetected: Option<f64>,
+    /// As they were recorded, with only the scatter taken out.
+    pub recorded: Currents,
+    pub reported: Sample,
+    /// From a reported current to the true one, on average.
+    pub to_true: f64,
+    /// Under a detection threshold: the fit, and the strokes that it was fitted to.
+    pub truncated: Option<(Currents, Sample)>,
 }
 
-#[derive(Default)]
-pub struct Strengths {
-    pub by_row: BTreeMap<GroupId, Strength>,
-    pub assumptions: Vec<Message>,
-    pub warnings: Vec<Warning>,
+/// One row's part.
+#[derive(Clone, Default)]
+pub struct RowStrength {
+    pub strength: Option<Arc<Strength>>,
+    pub is_borrowed: bool,
+    /// The recorded flashes above each threshold.
+    pub above: Vec<f64>,
+}
+
+/// What is known of a row before its currents are.
+pub struct Judged<'a> {
+    pub exposure: &'a Exposure,
+    pub kind: StrokeKind,
+    pub standing: Option<Standing>,
+    pub completeness: Completeness,
+}
+
+pub struct Estimator<'a> {
+    network: &'a Network<'a>,
+    /// With every correction, and with none for missed strokes.
+    pub corrected: Inference,
+    plain: Inference,
+}
+
+/// A strength, with what the warnings need to know of it.
+struct Inferred {
+    strength: Option<Arc<Strength>>,
+    doubts: Vec<Doubt>,
+}
+
+impl<'a> Estimator<'a> {
+    pub fn new(network: &'a Network, settings: &Settings) -> Result<Self> {
+        // The others are never recommended where these have an answer.
+        let mut methods =
+            vec![Method::FixedSpeed, Method::MeasuredSpeed, Method::Lognormal, Method::Deconvolved];
+        methods.extend(settings.censor_above.map(|_| Method::TwoSegment));
+        let corrected =
+            Settings { intervals: false, relative_to: None, ..settings.clone().methods(methods) };
+        let mut plain = Settings {
+            detection_curve: None,
+            detection_threshold: None,
+            restore_missed: false,
+            ..corrected.clone()
+        };
+        plain.calibration = plain.calibration.map(Calibration::without_curve);
+        Ok(Self { network, corrected: Inference::new(&corrected)?, plain: Inference::new(&plain)? })
+    }
+
+    fn infer(&self, subject: Subject, restorer: &Restorer, is_pool: bool) -> Inferred {
+        let plain = self.plain.recommend(subject);
+        let mut doubts = plain.doubts;
+        let reported = self.plain.as_reported(subject);
+        let mut truncated = None;
+        let has_threshold = self.corrected.settings().detection_threshold.is_some();
+        if has_threshold || (is_pool && restorer.by_curve.is_some()) {
+            let corrected =
+                self.corrected.recommend(subject.restored_by(restorer.as_restoration()));
+            doubts = corrected.doubts;
+            let fitted =
+                reported.as_ref().and_then(|(sample, _)| restorer.restore(sample, 1.0, None));
+            truncated = corrected.currents.zip(fitted).filter(|_| has_threshold);
+        }
+        let strength = plain
+            .currents
+            .zip(reported)
+            .filter(|(currents, _)| currents.fraction_above(1.0).is_some());
+        let strength = strength.map(|(recorded, (reported, to_true))| Strength {
+            recorded,
+            reported,
+            to_true,
+            truncated,
+        });
+        Inferred { strength: strength.map(Arc::new), doubts }
+    }
+
+    /// For each of the `rows`. `title` names one by its index.
+    pub fn strengths(
+        &self,
+        rows: &[Judged],
+        findings: &mut Findings,
+        title: impl Fn(usize) -> String,
+    ) -> Vec<RowStrength> {
+        let mut all = vec![RowStrength::default(); rows.len()];
+        let has_flashes = |index: &usize| rows[*index].exposure.count(Event::Flash) > 0.0;
+        for is_positive in [Some(false), Some(true), None] {
+            let members = Vec::from_iter(
+                (0..rows.len())
+                    .filter(has_flashes)
+                    .filter(|&it| rows[it].kind.is_positive == is_positive),
+            );
+            let is_lone = members.len() == 1;
+            let own = |&index: &usize| {
+                let Judged { exposure, kind, standing, completeness } = &rows[index];
+                (is_lone || exposure.count(Event::Flash) >= ENOUGH_STROKES).then(|| {
+                    let restorer = self.network.restorer(standing.as_ref(), *completeness, *kind);
+                    self.infer(Subject::new(&exposure.first_strokes, *kind), &restorer, is_lone)
+                })
+            };
+            let owns: Vec<Option<Inferred>> = members.par_iter().map(own).collect();
+            let mut borrowers = Vec::new();
+            for (&index, own) in members.iter().zip(owns) {
+                let subject = Subject::new(&rows[index].exposure.first_strokes, rows[index].kind);
+                let Some(own) = own.filter(|own| is_lone || self.is_answer(own)) else {
+                    borrowers.push(index);
+                    continue;
+                };
+                findings.add(&self.corrected, subject, &own.doubts, || title(index));
+                let count = rows[index].exposure.count(Event::Flash);
+                let above = own.strength.iter().flat_map(|it| {
+                    self.thresholds().map(|current| count * it.fraction_above(current))
+                });
+                all[index] = RowStrength {
+                    above: above.collect(),
+                    strength: own.strength,
+                    is_borrowed: false,
+                };
+            }
+            let Some(&first) = borrowers.first() else { continue };
+            let (pool, inferred) = self.pooled(rows, &members, rows[first].kind);
+            for &index in &borrowers {
+                findings.add(
+                    &self.corrected,
+                    Subject::new(&pool, rows[first].kind),
+                    &inferred.doubts,
+                    || title(index),
+                );
+            }
+            let Some(strength) = inferred.strength else { continue };
+            let borrowing = Vec::from_iter(borrowers.iter().map(|&index| &rows[index]));
+            for (index, above) in borrowers.into_iter().zip(self.borrow(&strength, &borrowing)) {
+                all[index] =
+                    RowStrength { strength: Some(strength.clone()), is_borrowed: true, above };
+            }
+        }
+        all
+    }
+
+    fn is_answer(&self, inferred: &Inferred) -> bool {
+        let has_threshold = self.corrected.settings().detection_threshold.is_some();
+        inferred
+            .strength
+            .as_ref()
+            .is_some_and(|strength| !has_threshold || strength.truncated.is_some())
+    }
+
+    fn thresholds(&self) -> impl Iterator<Item = f64> {
+        self.corrected.settings().thresholds.0.iter().copied()
+    }
+
+    fn pooled(&self, rows: &[Judged], members: &[usize], kind: StrokeKind) -> (Group, Inferred) {
+        let mut pool = Group::default();
+        for &index in members {
+            pool.absorb(rows[index].exposure.first_strokes.without_days());
+        }
+        pool.settle();
+        let standing = self.network.standing_of(None);
+        let completeness = self.network.completeness(standing.as_ref(), Counted::Flashes(kind));
+        let mut restorer = self.network.restorer(standing.as_ref(), completeness, kind);
+        restorer.is_refused = false;
+        let inferred = self.infer(Subject::new(&pool, kind), &restorer, true);
+        (pool, inferred)
+    }
+
+    pub fn reported(&self, group: &Group, kind: StrokeKind) -> Option<Sample> {
+        self.plain.as_reported(Subject::new(group, kind)).map(|(sample, _)| sample)
+    }
+
+    /// For each of the `rows`, its recorded flashes above each threshold.
+    fn borrow(&self, pool: &Strength, rows: &[&Judged]) -> Vec<Vec<f64>> {
+        let fractions =
+            Vec::from_iter(self.thresholds().map(|current| pool.fraction_above(current)));
+        // Above these reported currents lie as many strokes as truly exceed the thresholds.
+        let levels =
+            Vec::from_iter(fractions.iter().map(|fraction| pool.reported.quantile(1.0 - fraction)));
+        let own_fractions = |row: &&Judged| {
+            let sample = self.reported(&row.exposure.first_strokes, row.kind);
+            Vec::from_iter(
+                levels
+                    .iter()
+                    .map(|&level| sample.as_ref().map_or(0.0, |it| it.fraction_above(level))),
+            )
+        };
+        let mut above: Vec<Vec<f64>> = rows.par_iter().map(own_fractions).collect();
+        let counts = Vec::from_iter(rows.iter().map(|row| row.exposure.count(Event::Flash)));
+        for (threshold, (&fraction, &level)) in fractions.iter().zip(&levels).enumerate() {
+            let mut expected = Vec::from_iter(counts.iter().map(|count| count * fraction));
+            if fraction * pool.reported.mass() >= LEAST_STRONG {
+                // Rounded currents tie, so the level has only about the wanted fraction above it.
+                let scale = fraction / pool.reported.fraction_above(level).max(f64::MIN_POSITIVE);
+                let observed = Vec::from_iter(
+                    above.iter().zip(&counts).map(|(own, count)| own[threshold] * count * scale),
+                );
+                if fraction < STRONG_FRACTION {
+                    for (expected, row) in expected.iter_mut().zip(rows) {
+                        *expected /= row.completeness.efficiency.unwrap_or(1.0).max(fraction);
+                    }
+                }
+                expected = shrunk(&observed, &expected);
+            }
+            for ((row, expected), &count) in above.iter_mut().zip(expected).zip(&counts) {
+                let most = threshold.checked_sub(1).map_or(count, |weaker| row[weaker]);
+                row[threshold] = expected.min(most);
+            }
+        }
+        above
+    }
 }
 
 impl Strength {
-    fn of(currents: &Currents, thresholds: &[f64]) -> Option<Self> {
-        let above = thresholds.iter().map(|&current| currents.fraction_above(current));
-        Some(Self { above: above.collect::<Option<_>>()?, undetected: currents.undetected })
+    pub fn fraction_above(&self, current: f64) -> f64 {
+        self.recorded.fraction_above(current).unwrap_or(0.0)
     }
 }
 
-impl Strengths {
-    pub fn infer(
-        rows: &BTreeMap<GroupId, Exposure>,
-        (keys, reading): (&[GroupKey], &Summarizer),
-        settings: &Settings,
-    ) -> Result<Self> {
-        let filters = &reading.reader.filters;
-        let settings = settings.clone().methods(METHODS).intervals(false);
-        settings.check_filters(filters)?;
-        let inference = Inference::new(&settings)?;
-        let subjects: Vec<(&GroupId, Subject)> = rows
-            .iter()
-            .filter(|(_, row)| row.flashes.0.total() > 0)
-            .map(|(id, row)| (id, Subject::new(&row.first_strokes, kind(keys, id, filters))))
-            .collect();
-        let kinds = subjects.iter().map(|(_, subject)| subject.kind);
-        let mut warnings = check_groups(&settings.speed_for, kinds)?;
-
-        let infer = |&(_, subject): &(&GroupId, Subject)| {
-            let recommendation = inference.recommend(subject);
-            let strength = recommendation
-                .currents
-                .and_then(|currents| Strength::of(&currents, &settings.thresholds.0));
-            (strength, recommendation.doubts)
-        };
-        let results: Vec<_> =
-            in_pool(reading.reader.threads, || Ok(subjects.par_iter().map(infer).collect()))?;
-
-        let mut by_row = BTreeMap::new();
-        let mut findings = Findings::default();
-        for ((id, subject), (strength, doubts)) in subjects.into_iter().zip(results) {
-            findings.add(&inference, subject, &doubts, || title(keys, id));
-            if let Some(strength) = strength {
-                by_row.insert(id.clone(), strength);
-            }
-        }
-        warnings.extend(inference.warnings(&findings, filters, Columns::Other));
-        Ok(Self { by_row, assumptions: inference.assumptions(&findings), warnings })
+/// Counts drawn towards their expectations, by the empirical Bayes estimate for Poisson counts whose
+/// ratios to those follow a gamma distribution (Marshall 1991).
+fn shrunk(observed: &[f64], expected: &[f64]) -> Vec<f64> {
+    let total: f64 = observed.iter().sum();
+    if total < LEAST_STRONG {
+        return expected.to_vec();
     }
-}
-
-/// First strokes, of the polarity that the row's key or the filter names.
-fn kind(keys: &[GroupKey], id: &GroupId, filters: &Filters) -> StrokeKind {
-    let polarity = match keys.iter().position(|key| *key == GroupKey::Polarity) {
-        Some(index) => id[keys[..index].iter().map(GroupKey::width).sum::<usize>()].text(),
-        None => filters.polarity.map(|only| only.name()),
-    };
-    StrokeKind { is_first: Some(true), ..StrokeKind::named(polarity, None) }
-}
-
-fn title(keys: &[GroupKey], id: &GroupId) -> String {
-    let columns = keys.iter().flat_map(GroupKey::column_names).zip(id);
-    let parts: Vec<String> =
-        columns.map(|(name, value)| format!("{} {}", label(name), label(value))).collect();
-    if parts.is_empty() { "the selection".to_owned() } else { parts.join(", ") }
+    let scale = total / expected.iter().sum::<f64>();
+    let pairs =
+        || observed.iter().zip(expected).map(|(&observed, expected)| (observed, scale * expected));
+    let excess: f64 =
+        pairs().map(|(observed, expected)| (observed - expected).powi(2) - observed).sum();
+    let variance = excess.max(0.0) / pairs().map(|(_, expected)| expected * expected).sum::<f64>();
+    let estimates = Vec::from_iter(pairs().map(|(observed, expected)| {
+        expected * (1.0 + observed * variance) / (1.0 + expected * variance)
+    }));
+    let to_total = total / estimates.iter().sum::<f64>();
+    estimates.iter().map(|estimate| estimate * to_total).collect()
 }

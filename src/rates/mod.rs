@@ -1,15 +1,22 @@
 //! How often lightning strikes: flashes for each km² and year. `docs/density.md` has the methods.
 
-mod archive;
 mod currents;
+mod events;
+mod exposure;
+mod missed;
 mod outcome;
 mod page;
+mod paper;
 mod rate;
 mod result;
-mod rows;
+mod row;
+mod seasons;
 mod settings;
+mod sites;
 mod statements;
+mod strikes;
 mod table;
+mod text;
 
 pub use result::Density;
 pub use settings::DensitySettings;

@@ -7,19 +7,20 @@ use polars::prelude::DataFrame;
 use serde_json::Value;
 
 use super::result::Density;
+use super::statements::period_text;
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::{Message, Spelling};
 use crate::diagnostic::warning::Warning;
-use crate::output::{Grid, Outcome, Places, Plot};
+use crate::output::{Grid, InputList, Outcome, Places, Plot, Typeset};
 use crate::report::grid_of;
 
 impl Outcome for Density {
     fn table(&self) -> Result<DataFrame> {
-        Density::table(self)
+        self.columns()
     }
 
-    fn text(&self, _spelling: Spelling) -> String {
-        self.to_string()
+    fn text(&self, spelling: Spelling) -> String {
+        Density::text(self, spelling)
     }
 
     fn provenance(&self) -> Cow<'_, Value> {
@@ -34,16 +35,25 @@ impl Outcome for Density {
         &self.assumptions
     }
 
-    fn page(&self, _title: Option<&str>) -> Result<String> {
-        Density::page(self)
+    fn verdict(&self) -> Option<String> {
+        Some(Density::verdict(self).to_string())
+    }
+
+    fn input_list(&self) -> Option<&InputList> {
+        self.input_list.as_deref()
+    }
+
+    fn typeset(&self, markup: Typeset) -> Result<String> {
+        Ok(self.paper_table().typeset(markup))
+    }
+
+    fn page(&self, title: Option<&str>) -> Result<String> {
+        self.write_page(title)
     }
 
     fn plots(&self) -> Result<Vec<Plot>> {
-        let mut plots = Vec::new();
-        for map in self.maps()? {
-            plots.push(Plot { svg: map.svg().into_string(), caption: map.caption });
-        }
-        Ok(plots)
+        let period = format!("From {}.", period_text(&self.period));
+        Ok(self.maps().iter().map(|map| map.plot(&period)).collect())
     }
 
     fn places(&self) -> Option<Places<'_>> {

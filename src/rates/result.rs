@@ -1,95 +1,204 @@
-//! Each row's counts and rates.
+//! A density, and how it is made from a summary.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde_json::Value;
 
-use super::archive::{DataArea, date};
-use super::currents::{Strength, Strengths};
-use super::rate::{Clustered, Rate};
-use super::rows::{DAYS_IN_YEAR, Exposure, Site, exposures};
-use super::settings::DensitySettings;
-use super::statements::{self, ENOUGH_FLASHES, Tallied};
+use super::DensitySettings;
+use super::currents::{Estimator, Judged};
+use super::events::Event;
+use super::exposure::{Exposure, exposures};
+use super::missed::Totals;
+use super::row::{self, Row, UsualDay};
+use super::statements::{self, Facts};
+use super::strikes::ReturnCurrent;
+use crate::audit::warnings_for_quoting;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::diagnostic::warning::Warning;
-use crate::summary::{GroupId, GroupKey, Summary};
+use crate::inference::ratio::{Ratio, Term};
+use crate::inference::{Columns, Findings, Settings, StrokeKind, check_groups};
+use crate::network::{Counted, DataArea, Network, PoorRows, Positions, Treatment};
+use crate::output::InputList;
+use crate::report::{Reference, kind_of, strokes_in};
+use crate::summary::{GroupId, GroupKey, Summarizer, Summary};
 use crate::support::text::counted;
-use crate::tally::{BLOCKS, DayCounts, Measure, Unit};
+use crate::support::text::time::date_text;
+use crate::support::wording::label;
+use crate::tally::year_of;
 
+/// How often lightning strikes: a row for each place, period and polarity.
+///
+/// `docs/density.md` describes the columns.
 pub struct Density {
-    pub settings: DensitySettings,
-    pub keys: Vec<GroupKey>,
-    pub period: Range<i64>,
-    pub rows: Vec<Row>,
-    pub assumptions: Vec<Message>,
-    pub warnings: Vec<Warning>,
-    pub provenance: Value,
-}
-
-pub struct Row {
-    pub id: GroupId,
-    pub site: Option<Arc<Site>>,
-    pub years: f64,
-    /// The flashes, strike points and strokes that were recorded.
-    pub counts: [u64; 3],
-    /// The same for each km² and year, with those that the network missed.
-    pub rates: [Option<Rate>; 3],
-    /// Flashes above each threshold, for each km² and year.
-    pub above: Vec<Option<Rate>>,
-    /// The fraction of its area that lies outside the archive's, if that is notable.
-    pub beyond_data: Option<f64>,
+    pub(super) settings: DensitySettings,
+    pub(super) summarizer: Summarizer,
+    pub(super) keys: Vec<GroupKey>,
+    pub(super) period: Range<i64>,
+    pub(super) rows: Vec<Row>,
+    /// Whether any stroke has a current, without which there are no rates above one.
+    pub(super) has_currents: bool,
+    pub(super) assumptions: Vec<Message>,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) provenance: Value,
+    pub(super) input_list: Option<Arc<InputList>>,
 }
 
 impl Density {
     /// From a summary that [`DensitySettings::summarizer`] made.
-    pub fn new(mut summary: Summary, settings: &DensitySettings) -> Result<Self> {
-        let (keys, period) =
-            (settings.keys()?, settings.period().ok_or_else(|| no_period(&summary))?);
+    pub(crate) fn new(mut summary: Summary, settings: &DensitySettings) -> Result<Self> {
+        let keys = settings.keys()?;
+        let period = settings.period().ok_or_else(|| no_period(&summary))?;
         if summary.groups.values().any(|group| group.days().is_none()) {
             return Err(Error::data(
                 "summary-mismatch",
                 "a summary lacks the strokes' days, which a density needs",
             )
-            .hint("summarize the raw files again with `intervals`"));
+            .hint("summarize the raw files again with `for=density`"));
         }
-        let exposures = exposures(&mut summary, &keys, period.clone())?;
-        let strengths =
-            Strengths::infer(&exposures, (&keys, &settings.reading), &settings.inference)?;
-        let (data, usual_day) =
-            (DataArea::of(summary.archive.extent.partial()), UsualDay::of(exposures.values()));
-        let row = |(id, exposure): (GroupId, Exposure)| {
-            let beyond_data =
-                exposure.site.as_ref().and_then(|site| data.part_outside(&site.footprint));
-            let strength = strengths.by_row.get(&id);
-            Row { id, beyond_data, ..Row::new(&exposure, strength, settings, usual_day) }
-        };
-        let rows: Vec<Row> = exposures.into_iter().map(row).collect();
+        let inference = settings.inference.resolved()?;
+        let has_currents =
+            summary.groups.is_empty() || summary.groups.values().any(|group| strokes_in(group) > 0);
+        let exposures =
+            exposures(&mut summary, &keys, &period, inference.detection_curve.is_some())?;
+        let summary = &summary;
+        let filters = &summary.summarizer.reader.filters;
+        let (network, (data_area, of_audit)) = rayon::join(
+            || Network::new(summary, &inference),
+            || (DataArea::of(summary), warnings_for_quoting(summary, &inference)),
+        );
+        let network = network?;
+        let distance = settings.strike_point_distance.0;
+        let positions = summary.surveyed().map(|all| Positions::of(all, network.reach(), distance));
 
-        let tallied = Tallied {
-            rows: rows.len(),
-            with_few_flashes: rows.iter().filter(|row| row.counts[0] < ENOUGH_FLASHES).count(),
-            beyond_data: rows.iter().filter(|row| row.beyond_data.is_some()).count(),
-            is_restored: strengths.by_row.values().any(|strength| strength.undetected.is_some()),
+        let of_selection = network.locality(None);
+        let judge = |(id, exposure): &'_ (GroupId, Exposure)| {
+            let own = summary.summarizer.groups_are_places().then(|| network.locality(Some(id)));
+            let locality = own.as_ref().unwrap_or(&of_selection).as_ref();
+            let has_poor_positions = exposure.count(Event::Stroke) > 0.0
+                && positions.as_ref().is_some_and(|it| it.are_poor(locality));
+            (locality.and_then(|locality| network.standing(locality)), has_poor_positions)
         };
-        let assumptions =
-            statements::assumptions(settings, &period, &tallied, strengths.assumptions);
-        let own_warnings =
-            statements::warnings(summary.archive.extent.partial(), &period, &tallied);
-        let warnings = [summary.diagnostics(), own_warnings, strengths.warnings].concat();
-        let provenance =
-            summary.describe("density", settings.provenance(), &assumptions, &warnings);
+        let (standings, poor_positions): (Vec<_>, Vec<bool>) =
+            exposures.par_iter().map(judge).unzip();
+        let mut judged = Vec::with_capacity(exposures.len());
+        for ((id, exposure), standing) in exposures.iter().zip(standings) {
+            let kind = StrokeKind { is_first: Some(true), ..kind_of(&keys, id, filters) };
+            let completeness = network.completeness(standing.as_ref(), Counted::Flashes(kind));
+            judged.push(Judged { exposure, kind, standing, completeness });
+        }
+
+        let estimator = Estimator::new(&network, &inference)?;
+        let title = |index: usize| title_of(&keys, &exposures[index].0);
+        let mut findings = Findings::default();
+        let strengths = estimator.strengths(&judged, &mut findings, title);
+        let usual_day = UsualDay::of(&judged);
+        let make_row = |index: usize| {
+            let (judged, strength) = (&judged[index], &strengths[index]);
+            let efficiency = settings.flash_detection_efficiency.map(|given| given.0);
+            let totals = Totals::new(judged, strength, &network, &estimator, efficiency);
+            let mut row = Row::new(judged, strength, totals.as_ref(), settings, usual_day);
+            row.id = exposures[index].0.clone();
+            row.beyond_data =
+                row.site.as_ref().and_then(|site| data_area.part_outside(&site.footprint));
+            row.has_poor_positions = poor_positions[index];
+            if let Some((years, totals)) = settings.return_period.zip(totals.as_ref()) {
+                row.return_current = ReturnCurrent::new(&row, strength, totals, years);
+            }
+            row
+        };
+        let mut rows: Vec<Row> = (0..judged.len()).into_par_iter().map(make_row).collect();
+        let reference = add_ratios(&mut rows, &exposures, &keys, &inference, &network, &judged)?;
+
+        let mut poor_rows = PoorRows::default();
+        for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.counts.flashes > 0) {
+            poor_rows.add(row.completeness, || title(index));
+        }
+        let is_borrowed = strengths.iter().any(|strength| strength.is_borrowed);
+        let facts = Facts {
+            summary,
+            settings,
+            inference: &inference,
+            period: &period,
+            rows: &rows,
+            is_borrowed,
+            has_ellipses: positions.is_some_and(|it| it.has_ellipses()),
+        };
+        let mut assumptions = statements::assumptions(&facts);
+        assumptions.extend(network.assumptions(&poor_rows));
+        assumptions.extend(reference.map(|reference| reference.assumption()));
+        let mut warnings =
+            network.warnings(&poor_rows, settings.flash_detection_efficiency.is_some());
+        warnings.extend(of_audit);
+        warnings.extend(statements::warnings(&facts));
+        if has_currents {
+            assumptions.push(statements::of_strong_flashes(&facts));
+            assumptions.extend(estimator.corrected.assumptions(&findings));
+            let kinds = judged
+                .iter()
+                .filter(|row| row.exposure.count(Event::Flash) > 0.0)
+                .map(|row| row.kind);
+            warnings.extend(check_groups(&inference.speed_for, kinds)?);
+            warnings.extend(estimator.corrected.warnings(&findings, filters, Columns::Other));
+        }
         Ok(Self {
+            provenance: summary.describe("density", settings.provenance(), &assumptions, &warnings),
             settings: settings.clone(),
+            summarizer: summary.summarizer.clone(),
+            input_list: summary.input_list.clone(),
             keys,
             period,
             rows,
+            has_currents,
             assumptions,
             warnings,
-            provenance,
         })
     }
+}
+
+fn title_of(keys: &[GroupKey], id: &GroupId) -> String {
+    let columns = keys.iter().flat_map(GroupKey::column_names).zip(id);
+    let parts =
+        Vec::from_iter(columns.map(|(name, value)| format!("{} {}", label(name), label(value))));
+    if parts.is_empty() { "the selection".to_owned() } else { parts.join(", ") }
+}
+
+/// Compares each row with its counterpart under `relative-to`.
+fn add_ratios(
+    rows: &mut [Row],
+    exposures: &[(GroupId, Exposure)],
+    keys: &[GroupKey],
+    settings: &Settings,
+    network: &Network,
+    judged: &[Judged],
+) -> Result<Option<Reference>> {
+    let Some(asked) = &settings.relative_to else { return Ok(None) };
+    let reference =
+        Reference::find(asked, keys, &Vec::from_iter(exposures.iter().map(|(id, _)| id)))?;
+    let terms =
+        |index: usize| row::terms(&rows[index], &exposures[index].1, &settings.thresholds.0);
+    let restoration_error = |index: usize| {
+        let Judged { standing, completeness, kind, .. } = &judged[index];
+        let standing = standing.as_ref().filter(|_| completeness.treatment == Treatment::Restored);
+        standing.and_then(|it| network.count_error(it, Counted::Flashes(*kind))).unwrap_or(0.0)
+    };
+    let ratios = |index: usize| {
+        let counterpart = reference.counterpart(&exposures[index].0);
+        let Ok(other) = exposures.binary_search_by(|(id, _)| id.cmp(&counterpart)) else {
+            return Vec::new();
+        };
+        let error = restoration_error(index).hypot(restoration_error(other));
+        let ratio = |(own, theirs): (Option<Term>, Option<Term>)| {
+            let ratio = Ratio::of(&own?, &theirs?, error)?;
+            Some(if other == index { Ratio::ONE } else { ratio })
+        };
+        terms(index).into_iter().zip(terms(other)).map(ratio).collect()
+    };
+    let all: Vec<Vec<Option<Ratio>>> = (0..rows.len()).into_par_iter().map(ratios).collect();
+    rows.iter_mut().zip(all).for_each(|(row, ratios)| row.ratios = ratios);
+    Ok(Some(reference))
 }
 
 /// Days without strokes count too, and no archive says which of them it covers.
@@ -97,126 +206,20 @@ fn no_period(summary: &Summary) -> Error {
     let error = Error::usage(
         "a density needs the period that the archive covers, also where it has no strokes",
     );
-    let days: Vec<i64> = summary.archive.extent.partial().days.iter().map(|(day, _)| day).collect();
+    let days = Vec::from_iter(summary.archive.extent.partial().days.iter().map(|(day, _)| day));
     let (Some(&first), Some(&last)) = (days.first(), days.last()) else {
         return error.hint("pass `from` and `before`");
     };
-    let (first, last, count) = (date(first), date(last), counted(days.len() as u64, "day"));
-    let next_year = last[..4].parse().map_or(0, |year: i32| year + 1);
-    error.detail(format!("found strokes on {count}, from {first} to {last}")).hint(message!(
-        "if it covers whole years, pass `from={}` `before={}`",
-        &first[..4],
-        next_year
-    ))
-}
-
-/// The median size of a day with lightning over the rows, and the median area of those rows. A row
-/// with few such days cannot tell how large its next one will be.
-#[derive(Clone, Copy)]
-struct UsualDay {
-    events: [f64; 3],
-    area: f64,
-}
-
-impl UsualDay {
-    fn of<'a>(rows: impl Iterator<Item = &'a Exposure> + Clone) -> Self {
-        let median = |value: &dyn Fn(&Exposure) -> Option<f64>| {
-            let mut values: Vec<f64> =
-                rows.clone().filter(|row| row.flashes.iter().len() > 0).filter_map(value).collect();
-            values.sort_by(f64::total_cmp);
-            values.get(values.len() / 2).copied().unwrap_or(1.0)
-        };
-        let size = |days: &DayCounts| Some(days.0.total() as f64 / days.iter().len() as f64);
-        Self {
-            events: [0, 1, 2].map(|kind| {
-                median(&|row| size([&row.flashes, &row.strike_points, &row.strokes][kind]))
-            }),
-            area: median(&|row| Some(row.site.as_ref()?.area)),
-        }
-    }
-}
-
-impl Row {
-    fn new(
-        exposure: &Exposure,
-        strength: Option<&Strength>,
-        settings: &DensitySettings,
-        usual: UsualDay,
-    ) -> Self {
-        let Exposure { site, years, flashes, strike_points, strokes, first_strokes } = exposure;
-        let area = site.as_ref().map_or(0.0, |site| site.area);
-        let efficiency = settings.flash_detection_efficiency.map(|given| given.0);
-        let efficiency =
-            efficiency.or(strength.and_then(|it| Some(1.0 - it.undetected?))).unwrap_or(1.0);
-        let per_km2_year = |rate: Rate| {
-            (area * years > 0.0).then(|| rate.times(1e6 / (area * years * efficiency)))
-        };
-
-        // A row for one hour of the day has a 24th of each of its days.
-        let is_hourly = settings.by.iter().any(|key| key.parse().ok() == Some(GroupKey::HourOfDay));
-        let days = years * DAYS_IN_YEAR * if is_hourly { 24.0 } else { 1.0 };
-        let counts =
-            [flashes, strike_points, strokes].map(|counts| Clustered::of_days(counts, days));
-        let least_day = usual.events.map(|events| events * (area / usual.area).min(1.0));
-        let rates = [0, 1, 2].map(|kind| per_km2_year(counts[kind].rate(least_day[kind])));
-
-        let above = |(index, &threshold): (usize, &f64)| {
-            let Clustered { count, dispersion } = counts[0];
-            if count == 0.0 {
-                return rates[0];
-            }
-            let fraction = strength?.above[index];
-            // Keeping a fraction of each day's flashes thins its clusters. Days also differ in
-            // strength, which the blocks' own counts of strong flashes show.
-            let thinned = |dispersion: f64| 1.0 + (dispersion - 1.0).max(0.0) * fraction;
-            let blocks =
-                first_strokes.days()?.blocks(Unit::Day)?.reaching(Measure::Current, threshold);
-            let seen = Clustered::of(blocks.into_iter(), (BLOCKS as f64).min(days)).dispersion;
-            let strong =
-                Clustered { count: count * fraction, dispersion: thinned(dispersion).max(seen) };
-            per_km2_year(strong.rate(thinned(least_day[0])))
-        };
-        Self {
-            id: Vec::new(),
-            site: site.clone(),
-            years: *years,
-            counts: counts.map(|counted| counted.count as u64),
-            rates,
-            above: settings.inference.thresholds.0.iter().enumerate().map(above).collect(),
-            beyond_data: None,
-        }
-    }
-
-    pub fn area_km2(&self) -> Option<f64> {
-        Some(self.site.as_ref()?.area / 1e6)
-    }
-
-    pub fn length_km(&self) -> Option<f64> {
-        Some(self.site.as_ref()?.length? / 1e3)
-    }
-
-    /// A rate for each km² and year as one for each 100 km of the line and year.
-    pub fn per_100km(&self, rate: Option<Rate>) -> Option<Rate> {
-        Some(rate?.times(100.0 * self.area_km2()? / self.length_km()?))
-    }
-
-    pub fn note(&self) -> Option<String> {
-        let notes = [
-            self.rates[0]
-                .is_none()
-                .then(|| "no area: it lies outside the selection, or on its edge".to_owned()),
-            match self.counts[0] {
-                0 => Some("no flashes: only the upper limits say anything".to_owned()),
-                1..ENOUGH_FLASHES => Some(format!("under {ENOUGH_FLASHES} flashes")),
-                _ => None,
-            },
-            (self.rates[0].is_some() && self.above.iter().any(Option::is_none))
-                .then(|| "no estimate of the currents".to_owned()),
-            self.beyond_data.map(|part| {
-                format!("{:.0} % of the area is beyond the archive's strokes", 100.0 * part)
-            }),
-        ];
-        Some(notes.into_iter().flatten().collect::<Vec<_>>().join("; "))
-            .filter(|note| !note.is_empty())
-    }
+    let count = counted(days.len() as u64, "day");
+    error
+        .detail(format!(
+            "found strokes on {count}, from {} to {}",
+            date_text(first),
+            date_text(last)
+        ))
+        .hint(message!(
+            "if it covers whole years, pass `from={}` `before={}`",
+            year_of(first),
+            year_of(last) + 1
+        ))
 }

@@ -15,7 +15,7 @@ settings! {
     pub struct DensitySettings {
         /// The keys of the rows [default: one row for the whole selection]
         ///
-        /// The keys are region, cell:DEGREES, polarity, year, month, day, month-of-year and
+        /// The keys are region, cell:DEGREES, polarity, year, month, day, month-of-year, season and
         /// hour-of-day (all UTC).
         #[setting(list("KEYS"))]
         by: Vec<String>,
@@ -28,8 +28,11 @@ settings! {
         #[setting(value("EFFICIENCY"), alias("detection-efficiency"))]
         flash_detection_efficiency: Option<Efficiency>,
 
+        /// Also give the current that strikes each asset once in so many years
+        #[setting(value("YEARS"), needs("height"))]
+        return_period: Option<f64>,
         #[setting(omit(&[
-            "methods", "draws", "seed", "intervals", "independent-strokes", "speed-samples", "calibration-error",
+            "methods", "quantiles", "draws", "seed", "intervals", "independent-strokes", "speed-samples", "calibration-error",
         ]))]
         inference: Settings,
 
@@ -46,7 +49,11 @@ impl DensitySettings {
 
     /// The summary that a density is made from: by the rows' keys, then by order and strike point.
     pub fn summarizer(&self) -> Result<Summarizer> {
-        let (mut keys, filters) = (self.keys()?, &self.reading.reader.filters);
+        let (keys, filters) = (self.keys()?, &self.reading.reader.filters);
+        self.inference.check_filters(filters)?;
+        if self.return_period.is_some_and(|years| !(1e-3..=1e6).contains(&years)) {
+            return Err(Error::usage("`return-period`: expected a number of years above zero"));
+        }
         let is_place =
             |key: &GroupKey| matches!(key, GroupKey::Cell(_)) || self.reading.is_region(key);
         if let Some(other) =
@@ -59,8 +66,12 @@ impl DensitySettings {
             return Err(Error::usage("a density needs an area")
                 .hint("pass `within` or `bbox`, or `by=cell:0.25` for a map"));
         }
-        keys.extend([GroupKey::Order, GroupKey::StrikePoint(self.strike_point_distance.0)]);
-        Ok(Summarizer { keys: Keys::new(keys)?, intervals: true, ..self.reading.clone() })
+        let by_rows = Summarizer { keys: Keys::new(keys)?, ..self.reading.clone() };
+        by_rows.for_density(self.strike_point_distance.0)
+    }
+
+    pub(super) fn is_by_hour(&self) -> bool {
+        self.by.iter().any(|key| key.parse().ok() == Some(GroupKey::HourOfDay))
     }
 
     /// In nanoseconds since 1970, if both of its ends are given.

@@ -2,27 +2,37 @@
 
 use std::ops::Range;
 
-use super::archive::{date, longest_gap};
-use super::rows::DAYS_IN_YEAR;
-use super::settings::DensitySettings;
+use super::DensitySettings;
+use super::row::{ENOUGH_FLASHES, Row};
+use super::seasons::DAYS_IN_YEAR;
 use crate::diagnostic::message::{Message, message};
 use crate::diagnostic::warning::Warning;
+use crate::inference::Settings;
+use crate::reading::Sieve;
+use crate::summary::{GroupKey, Summary};
+use crate::support::lapse::duration_text;
 use crate::support::text::grouped;
-use crate::support::text::time::{DAY, calendar};
-use crate::tally::Extent;
+use crate::support::text::time::{DAY, calendar, date_text};
+use crate::support::wording::length;
+use crate::tally::year_of;
 
-/// They give ±20 % if they come one by one (Diendorfer 2008).
-pub const ENOUGH_FLASHES: u64 = 80;
 /// After IEC 62858.
-const ENOUGH_YEARS: f64 = 10.0;
+const DESIGN_YEARS: f64 = 10.0;
+/// The part of a year beyond the whole ones may hold all of its lightning or none. That is warned
+/// of if it could move a rate by this much.
+const NOTABLE_IMBALANCE: f64 = 0.03;
+const NOTABLE_FILTERED: f64 = 0.01;
 
-/// What the rows have shown.
-pub struct Tallied {
-    pub rows: usize,
-    pub with_few_flashes: usize,
-    pub beyond_data: usize,
-    /// Whether a correction of the currents says how many first strokes were missed.
-    pub is_restored: bool,
+pub struct Facts<'a> {
+    pub summary: &'a Summary,
+    pub settings: &'a DensitySettings,
+    /// With all that a calibration implies.
+    pub inference: &'a Settings,
+    pub period: &'a Range<i64>,
+    pub rows: &'a [Row],
+    /// Whether some rows borrow the shape of the currents.
+    pub is_borrowed: bool,
+    pub has_ellipses: bool,
 }
 
 fn years(period: &Range<i64>) -> f64 {
@@ -31,8 +41,9 @@ fn years(period: &Range<i64>) -> f64 {
 
 /// Such as `2015-01-01 to before 2025-01-01 (10.00 years)`.
 pub fn period_text(period: &Range<i64>) -> String {
-    let moment =
-        |time: i64| if time % DAY == 0 { date(time / DAY) } else { calendar(time).to_string() };
+    let moment = |time: i64| {
+        if time % DAY == 0 { date_text(time / DAY) } else { calendar(time).to_string() }
+    };
     format!(
         "{} to before {} ({:.2} years)",
         moment(period.start),
@@ -41,98 +52,196 @@ pub fn period_text(period: &Range<i64>) -> String {
     )
 }
 
-pub fn assumptions(
-    settings: &DensitySettings,
-    period: &Range<i64>,
-    tallied: &Tallied,
-    of_currents: Vec<Message>,
-) -> Vec<Message> {
-    let efficiency = match settings.flash_detection_efficiency {
-        Some(given) => message!(
-            "The network detects {} % of the flashes. Every rate is divided by that, as if the missed flashes were like the others.",
-            (1e4 * given.0).round() / 100.0
-        ),
-        None if tallied.is_restored => message!(
-            "No `flash-detection-efficiency` is given, so each rate is raised by the part of the first strokes that the correction of the currents takes as undetected."
-        ),
-        None => message!(
-            "The network detects every flash (no `flash-detection-efficiency`). Any that it misses make the rates too low."
+pub fn assumptions(facts: &Facts) -> Vec<Message> {
+    let filters = &facts.summary.summarizer.reader.filters;
+    let mut all = vec![message!(
+        "The archive is complete from {}. A year has 365.25 days.",
+        period_text(facts.period)
+    )];
+    if !filters.period.exclude.is_empty() {
+        all.push("The days of `exclude` shorten the years by the lightning that their season has in the other years.".into());
+    }
+    all.push(efficiency(facts));
+    all.push(message!(
+        "Strokes form a flash if they lie within {} and {} of its first, with pauses of at most 0.5 s, after IEC 62858. A flash lies where its first stroke does. A stroke opens a strike point if it is over {} m from each earlier one of its flash{}.",
+        length(filters.flashes.radius()),
+        duration_text(filters.flashes.duration()),
+        facts.settings.strike_point_distance.0,
+        if facts.has_ellipses { ", and further than their errors of position explain" } else { "" }
+    ));
+    let unit = match facts.rows.iter().filter(|row| row.is_limited_by_years).count() {
+        0 => "the UTC day as the unit of sampling".to_owned(),
+        count => format!(
+            "the year as the unit of sampling in {}, where years differ by more than their days explain, and otherwise the UTC day",
+            facts.some_rows(count)
         ),
     };
-    let own = [
-        message!("The archive is complete from {}. A year has 365.25 days.", period_text(period)),
-        efficiency,
-        message!(
-            "Strokes form a flash if they lie within 10 km and 1 s of its first, with pauses of at most 0.5 s, after IEC 62858. \
-             A flash lies where its first stroke does. A stroke opens a strike point if it is over {} m from each earlier one of its flash.",
-            settings.strike_point_distance.0
-        ),
-        message!(
-            "The 95 % intervals take the UTC day as the unit of sampling. They leave out the errors of the efficiency, of the \
-             positions, and of the currents' calibration."
-        ),
-        message!(
-            "A rate above a current is the flashes' rate times the recommended estimate for their first strokes, which assumes what follows."
-        ),
-    ];
-    own.into_iter().chain(of_currents).collect()
+    all.push(message!("The 95 % intervals take {}. They leave out the errors of a given efficiency, of the positions, and of the currents' calibration.", unit));
+    let has = |is_line: bool| {
+        facts
+            .rows
+            .iter()
+            .any(|row| row.collection_area_km2().is_some() && row.length_km().is_some() == is_line)
+    };
+    if has(true) {
+        all.push("A line of height h, with shield wires b apart, collects the flashes of a strip 28 h^0.6 + b wide, in m (Eriksson 1987). That holds in open ground; trees and buildings shield a line.".into());
+    }
+    if has(false) {
+        all.push("A structure of height H collects the flashes within 3 H of its outline, after IEC 62305-2, with a location factor of 1. A tall one also starts upward flashes, which are not counted.".into());
+    }
+    if has(true) || has(false) {
+        all.push("Strikes rest on the density within the buffer, and on the currents of flat ground. A tall object draws the stronger strokes, so its own currents are higher.".into());
+    }
+    all
 }
 
-pub fn warnings(extent: &Extent, period: &Range<i64>, tallied: &Tallied) -> Vec<Warning> {
-    let rows = |count: usize| match tallied.rows {
-        1 => "the selection".to_owned(),
-        all => format!("{} of the {} rows", grouped(count as u64), grouped(all as u64)),
+fn efficiency(facts: &Facts) -> Message {
+    let is_by_currents =
+        facts.inference.detection_curve.is_some() || facts.inference.detection_threshold.is_some();
+    let place = if facts.inference.restore_missed { " in its core" } else { "" };
+    let in_percent = |fraction: f64| (1e4 * fraction).round() / 100.0;
+    match facts.settings.flash_detection_efficiency {
+        Some(given) if is_by_currents => message!(
+            "The network detects {} % of the flashes{}. The correction of the currents says how strong the missed ones are.",
+            in_percent(given.0),
+            place
+        ),
+        Some(given) => message!(
+            "The network detects {} % of the flashes{}. Every rate is divided by that, as if the missed flashes were like the others.",
+            in_percent(given.0),
+            place
+        ),
+        None if is_by_currents => message!(
+            "No `flash-detection-efficiency` is given, so each rate is raised by the flashes that the correction of the currents takes as missed."
+        ),
+        None => message!(
+            "The network detects every flash{} (no `flash-detection-efficiency`). Any that it misses make the rates too low.",
+            place
+        ),
+    }
+}
+
+pub fn of_strong_flashes(facts: &Facts) -> Message {
+    let borrowing = if facts.is_borrowed {
+        " Rows with under 1,000 flashes borrow the shape of all rows together."
+    } else {
+        ""
     };
-    let mut warnings = Vec::new();
+    message!(
+        "A rate above a current is the flashes' rate times the recommended estimate for their first strokes, which assumes what follows.{}",
+        borrowing
+    )
+}
+
+impl Facts<'_> {
+    fn some_rows(&self, count: usize) -> String {
+        match self.rows.len() {
+            1 => "the selection".to_owned(),
+            all => format!("{} of the {} rows", grouped(count as u64), grouped(all as u64)),
+        }
+    }
+
+    /// The rows of which something holds, if there are any.
+    fn rows_where(&self, holds: impl Fn(&Row) -> bool) -> Option<String> {
+        let count = self.rows.iter().filter(|row| holds(row)).count();
+        (count > 0).then(|| self.some_rows(count))
+    }
+}
+
+pub fn warnings(facts: &Facts) -> Vec<Warning> {
+    let mut warnings = Vec::from_iter(part_year(facts));
     // Ten calendar years may have only two leap days.
-    if years(period) < ENOUGH_YEARS - 0.01 {
-        let facts = format!(
+    if years(facts.period) < DESIGN_YEARS - 0.01 {
+        let text = format!(
             "the period is {:.2} years, and lightning differs much from year to year",
-            years(period)
+            years(facts.period)
         );
         warnings.push(
-            Warning::new("short-period", facts)
+            Warning::new("short-period", text)
                 .remedy("a design value takes ten years, after IEC 62858"),
         );
     }
-    if let Some(gap) = longest_gap(extent, period.clone()) {
-        let facts = format!(
-            "the archive has no ground stroke in the {} days from {} to {}, which count as days without lightning",
-            gap.end - gap.start,
-            date(gap.start),
-            date(gap.end - 1)
-        );
-        let remedy = "if files are missing the rates are too low, so add them, or narrow `from` and `before`";
-        warnings.push(Warning::new("archive-gap", facts).remedy(remedy));
-    }
-    if extent.days.effective() < 3.0 {
-        let facts = format!(
-            "the archive's strokes amount to {:.1} equal storm days, and a few storms are not a climate",
-            extent.days.effective()
+    let storm_days = facts.summary.archive.extent.partial().days.effective();
+    if storm_days < 3.0 {
+        let text = format!(
+            "the archive's strokes amount to {storm_days:.1} equal storm days, and a few storms are not a climate"
         );
         warnings.push(
-            Warning::new("few-storm-days", facts).remedy("even the intervals may be too narrow"),
+            Warning::new("few-storm-days", text).remedy("even the intervals may be too narrow"),
         );
     }
-    if tallied.beyond_data > 0 {
-        let facts = format!(
-            "the area reaches beyond the archive's strokes in {}, and there it counts as free of lightning",
-            rows(tallied.beyond_data)
+    if let Some(rows) = facts.rows_where(|row| row.beyond_data.is_some()) {
+        let text = format!(
+            "the area reaches beyond the archive's strokes in {rows}, and there it counts as free of lightning"
         );
         warnings.push(
-            Warning::new("beyond-data", facts)
-                .remedy("keep to the area that the archive covers, with `within` or `bbox`"),
+            Warning::new("beyond-data", text)
+                .remedy("cut the area to what the archive covers, with `bbox` or `outside`"),
         );
     }
-    if tallied.with_few_flashes > 0 {
-        let facts = format!(
-            "there are under {ENOUGH_FLASHES} flashes in {}",
-            rows(tallied.with_few_flashes)
+    warnings.extend(filtered_flashes(facts.summary));
+    if let Some(rows) = facts.rows_where(|row| row.has_poor_positions) {
+        let text = format!(
+            "in {rows} the errors of position are too large to tell strike points apart, so their number may be off by a quarter or more"
         );
+        warnings.push(Warning::new("poor-locations", text).remedy(
+            "go by the flashes, of which each has about 1.56 strike points (Poelman et al. 2021)",
+        ));
+    }
+    if let Some(rows) = facts.rows_where(|row| row.counts.flashes < ENOUGH_FLASHES) {
+        let text = format!("there are under {ENOUGH_FLASHES} flashes in {rows}");
         warnings.push(
-            Warning::new("few-flashes", facts)
+            Warning::new("few-flashes", text)
                 .remedy("go by the intervals, or take larger areas or more years"),
         );
     }
     warnings
+}
+
+fn part_year(facts: &Facts) -> Option<Warning> {
+    let keys = &facts.summary.summarizer.keys;
+    let names_seasons = |key: &GroupKey| {
+        matches!(key, GroupKey::Month | GroupKey::Day | GroupKey::MonthOfYear | GroupKey::Season)
+    };
+    if keys.iter().any(names_seasons) {
+        return None;
+    }
+    let is_partial =
+        |years: f64| (years - years.round()).abs() > NOTABLE_IMBALANCE * years || years < 0.5;
+    let (first_year, last_year) = (
+        year_of(facts.period.start.div_euclid(DAY)),
+        year_of((facts.period.end - 1).div_euclid(DAY)),
+    );
+    let cuts_a_row = keys.contains(&GroupKey::Year)
+        && years(facts.period) < (last_year + 1 - first_year) as f64 - NOTABLE_IMBALANCE;
+    if !is_partial(years(facts.period)) && !cuts_a_row {
+        return None;
+    }
+    let text = format!(
+        "the period is {:.2} years, and so weights the seasons unequally: a rate for a year is too high if the stormy months are the surplus, and too low if they are lacking",
+        years(facts.period)
+    );
+    Some(Warning::new("part-year", text).remedy("give whole years, or add month or season to `by`"))
+}
+
+fn filtered_flashes(summary: &Summary) -> Option<Warning> {
+    /// With fewer flashes in the selection, those of the whole archive show what the filters do.
+    const LEAST_FLASHES: usize = 50;
+    let strokes = summary.surveyed()?.strokes.iter();
+    let flashes = strokes.filter(|it| it.is_first() == Some(true) && it.passes(Sieve::Polarity));
+    let are_few =
+        flashes.clone().filter(|flash| flash.is_in_selected_area()).count() < LEAST_FLASHES;
+    let judged = flashes.filter(|flash| are_few || flash.is_in_selected_area());
+    let removed = judged
+        .clone()
+        .filter(|it| !(it.passes(Sieve::Current) && it.passes(Sieve::Quality)))
+        .count();
+    let fraction = removed as f64 / judged.count() as f64;
+    let text = format!(
+        "the filters on current and quality remove {:.0} % of the flashes, and lower the rates by as much",
+        100.0 * fraction
+    );
+    let remedy =
+        "leave them out for the rate of all lightning, unless what they remove is no lightning";
+    (fraction >= NOTABLE_FILTERED).then(|| Warning::new("filtered-flashes", text).remedy(remedy))
 }

@@ -1,179 +1,130 @@
-//! A density as a table: for a file, and for people.
-
-use std::fmt;
+//! A density's columns.
 
 use polars::prelude::{Column, DataFrame};
 
+use super::Density;
+use super::events::Event;
 use super::rate::Rate;
-use super::result::{Density, Row};
+use super::row::Row;
+use super::strikes::ReturnCurrent;
 use crate::diagnostic::error::Result;
-use crate::output::listing::{Listing, Weight};
-use crate::summary::{GroupKey, key_columns};
-use crate::support::text::grouped;
-use crate::support::wording::{NONE, label, number, paragraph, rounded};
+use crate::summary::key_columns;
 
-const LISTED_ROWS: usize = 30;
+struct Columns<'a> {
+    rows: &'a [Row],
+    all: Vec<Column>,
+}
+
+impl Columns<'_> {
+    fn numbers(&mut self, name: &str, value: impl Fn(&Row) -> Option<f64>) {
+        self.all.push(Column::new(name.into(), Vec::from_iter(self.rows.iter().map(value))));
+    }
+
+    fn counts(&mut self, name: &str, count: impl Fn(&Row) -> u64) {
+        self.all.push(Column::new(
+            name.into(),
+            Vec::from_iter(self.rows.iter().map(|row| count(row) as i64)),
+        ));
+    }
+
+    fn rates(&mut self, name: &str, rate: impl Fn(&Row) -> Option<Rate>) {
+        self.numbers(name, |row| Some(rate(row)?.value));
+        self.numbers(&format!("{name}_low"), |row| Some(rate(row)?.low));
+        self.numbers(&format!("{name}_high"), |row| Some(rate(row)?.high));
+    }
+}
 
 impl Density {
-    pub fn table(&self) -> Result<DataFrame> {
-        let numbers = |name: &str, value: &dyn Fn(&Row) -> Option<f64>| {
-            Column::new(name.into(), self.rows.iter().map(value).collect::<Vec<_>>())
-        };
-        let rates = |name: &str, rate: &dyn Fn(&Row) -> Option<Rate>| {
-            [
-                numbers(name, &|row| Some(rate(row)?.value)),
-                numbers(&format!("{name}_low"), &|row| Some(rate(row)?.low)),
-                numbers(&format!("{name}_high"), &|row| Some(rate(row)?.high)),
-            ]
-        };
-        let kinds = || ["flashes", "strike_points", "strokes"].into_iter().enumerate();
-        let mut columns =
-            key_columns(&self.keys, &Vec::from_iter(self.rows.iter().map(|row| &row.id)));
-        columns.extend([
-            numbers("area_km2", &Row::area_km2),
-            numbers("years", &|row| Some(row.years)),
-        ]);
-        for (kind, name) in kinds() {
-            columns.push(Column::new(
-                name.into(),
-                Vec::from_iter(self.rows.iter().map(|row| row.counts[kind] as i64)),
-            ));
+    pub(super) fn columns(&self) -> Result<DataFrame> {
+        let ids = Vec::from_iter(self.rows.iter().map(|row| &row.id));
+        let mut columns = Columns { rows: &self.rows, all: key_columns(&self.keys, &ids) };
+        columns.numbers("area_km2", Row::area_km2);
+        columns.numbers("years", |row| Some(row.years));
+        for event in Event::ALL {
+            columns.counts(event.column(), |row| *row.counts.get(event));
         }
-        columns.push(numbers("multiplicity", &|row| {
-            (row.counts[0] > 0).then(|| row.counts[2] as f64 / row.counts[0] as f64)
-        }));
-        for (kind, name) in kinds() {
-            columns.extend(rates(&format!("{name}_km2_yr"), &|row| row.rates[kind]));
+        columns.numbers("multiplicity", |row| {
+            (row.counts.flashes > 0).then(|| row.counts.strokes as f64 / row.counts.flashes as f64)
+        });
+        let mut rate_names = Vec::new();
+        for event in Event::ALL {
+            rate_names.push(format!("{}_km2_yr", event.column()));
+            columns.rates(&rate_names[rate_names.len() - 1], |row| *row.rates.get(event));
         }
         for (index, kiloamperes) in self.thresholds() {
-            columns.extend(rates(&format!("flashes_above_{kiloamperes}ka_km2_yr"), &|row| {
-                row.above[index]
-            }));
+            rate_names.push(format!("flashes_above_{kiloamperes}ka_km2_yr"));
+            columns.rates(&rate_names[rate_names.len() - 1], |row| row.above[index]);
         }
         if self.has_lines() {
-            columns.push(numbers("length_km", &Row::length_km));
-            columns.extend(rates("flashes_100km_yr", &|row| row.per_100km(row.rates[0])));
+            columns.numbers("length_km", Row::length_km);
+            columns.rates("flashes_100km_yr", |row| row.per_100km(row.rates.flashes));
+            columns.rates("corridor_flashes_100km_yr", |row| row.beside_100km(row.rates.flashes));
         }
-        columns.push(Column::new("note".into(), Vec::from_iter(self.rows.iter().map(Row::note))));
-        Ok(DataFrame::new(self.rows.len(), columns)?)
+        if self.has_strikes() {
+            self.add_strikes(&mut columns);
+        }
+        for (index, name) in
+            rate_names.iter().enumerate().filter(|_| self.settings.inference.relative_to.is_some())
+        {
+            let ratio = |row: &Row| *row.ratios.get(index)?;
+            columns.numbers(&format!("{name}_ratio"), |row| Some(ratio(row)?.value));
+            columns.numbers(&format!("{name}_ratio_low"), |row| ratio(row)?.low);
+            columns.numbers(&format!("{name}_ratio_high"), |row| ratio(row)?.high);
+        }
+        columns.counts("storm_days", |row| row.storm_days);
+        columns.numbers("complete_above_ka", |row| Some(row.completeness.complete_above? / 1e3));
+        columns.numbers("estimated_efficiency", |row| row.completeness.efficiency);
+        let texts = |name: &str, text: &dyn Fn(&Row) -> Option<String>| {
+            Column::new(name.into(), Vec::from_iter(self.rows.iter().map(text)))
+        };
+        columns.all.push(texts("sampling_unit", &|row| {
+            Some(if row.is_limited_by_years { "year" } else { "day" }.to_owned())
+        }));
+        columns.all.push(texts("note", &|row| row.note(self.has_currents)));
+        self.summarizer.describe_regions(DataFrame::new(self.rows.len(), columns.all)?)
+    }
+
+    fn add_strikes(&self, columns: &mut Columns) {
+        columns.numbers("collection_area_km2", Row::collection_area_km2);
+        columns.rates("strikes_yr", |row| row.strikes(row.rates.flashes));
+        if self.has_lines() {
+            columns.rates("strikes_100km_yr", |row| row.strikes_100km(row.rates.flashes));
+        }
+        for (index, kiloamperes) in self.thresholds() {
+            columns.rates(&format!("strikes_above_{kiloamperes}ka_yr"), |row| {
+                row.strikes(row.above[index])
+            });
+        }
+        let Some(years) = self.settings.return_period else { return };
+        let mut add = |suffix: &str, value: fn(&ReturnCurrent) -> Option<f64>| {
+            columns.numbers(&format!("current_{years}yr{suffix}"), |row| {
+                Some(value(row.return_current.as_ref()?)? / 1e3)
+            });
+        };
+        add("_ka", |current| current.value);
+        add("_ka_low", |current| current.low);
+        add("_ka_high", |current| current.high);
+        add("_ieee_ka", |current| current.published);
     }
 
     /// Each threshold's place, and its value in kA.
     pub(super) fn thresholds(&self) -> impl Iterator<Item = (usize, f32)> {
-        self.settings
-            .inference
-            .thresholds
-            .0
-            .iter()
-            .map(|amperes| (amperes / 1e3) as f32)
-            .enumerate()
+        let thresholds = self.settings.inference.thresholds.0.iter().filter(|_| self.has_currents);
+        thresholds.map(|amperes| (amperes / 1e3) as f32).enumerate()
     }
 
     /// The threshold that people are shown: 100 kA, or else the highest.
     pub(super) fn main_threshold(&self) -> Option<(usize, f32)> {
-        self.thresholds().find(|it| it.1 == 100.0).or(self.thresholds().last())
+        self.thresholds()
+            .find(|&(_, kiloamperes)| kiloamperes == 100.0)
+            .or(self.thresholds().last())
     }
 
-    fn has_lines(&self) -> bool {
+    pub(super) fn has_lines(&self) -> bool {
         self.rows.iter().any(|row| row.length_km().is_some())
     }
 
-    /// A row's values of the keys that are `shown`.
-    pub(super) fn title(&self, row: &Row, shown: impl Fn(&GroupKey) -> bool) -> String {
-        let mut values = row.id.iter();
-        let part = |key: &GroupKey| {
-            let text = values.by_ref().take(key.width()).map(label).collect::<Vec<_>>().join(", ");
-            shown(key).then(|| match key {
-                GroupKey::Cell(_) => format!("cell {text}"),
-                GroupKey::MonthOfYear => format!("month {text}"),
-                GroupKey::HourOfDay => format!("hour {text}"),
-                _ => text,
-            })
-        };
-        self.keys.iter().filter_map(part).collect::<Vec<_>>().join(", ")
-    }
-
-    pub(super) fn name(&self, row: &Row) -> String {
-        Some(self.title(row, |_| true))
-            .filter(|title| !title.is_empty())
-            .unwrap_or("the selection".to_owned())
-    }
-
-    /// All rows if they are no more than `most`, and otherwise those with the most flashes.
-    pub(super) fn listing(&self, most: usize) -> Listing {
-        let threshold = self.main_threshold();
-        let mut headings = ["km²", "flashes", "per km² and year"].map(str::to_owned).to_vec();
-        headings.extend(threshold.map(|(_, kiloamperes)| format!("of those, > {kiloamperes} kA")));
-        let mut listing = Listing::new([String::new()], headings);
-        let mut rows: Vec<&Row> = self.rows.iter().collect();
-        if rows.len() > most {
-            rows.sort_by_key(|row| std::cmp::Reverse(row.counts[0]));
-            listing.note(format!(
-                "These are the {most} of {} rows that have the most flashes.",
-                grouped(rows.len() as u64)
-            ));
-        }
-        for row in rows.into_iter().take(most) {
-            let area = row.area_km2().map_or(NONE.to_owned(), area_text);
-            let cells = [area, grouped(row.counts[0]), with_limits(row.rates[0])];
-            listing.add(
-                Weight::Plain,
-                [self.name(row)],
-                cells.into_iter().chain(threshold.map(|it| with_limits(row.above[it.0]))),
-            );
-            if let Some(length) = row.length_km() {
-                let rates = [row.rates[0]].into_iter().chain(threshold.map(|it| row.above[it.0]));
-                let cells = [String::new(), String::new()]
-                    .into_iter()
-                    .chain(rates.map(|rate| with_limits(row.per_100km(rate))));
-                listing.add(
-                    Weight::Aside,
-                    [format!("per 100 of its {} km", area_text(length))],
-                    cells,
-                );
-            }
-        }
-        listing
-    }
-}
-
-pub(super) fn area_text(size: f64) -> String {
-    if size < 100.0 { number(size) } else { grouped(size.round() as u64) }
-}
-
-pub(super) fn with_limits(rate: Option<Rate>) -> String {
-    rate.map_or(NONE.to_owned(), |Rate { value, low, high }| {
-        format!("{} ({}–{})", short(value), short_low(low), short(high))
-    })
-}
-
-/// Two digits are all that such wide intervals bear.
-pub(super) fn short(rate: f64) -> String {
-    match rounded(rate, 2) {
-        0.0 => "0".to_owned(),
-        ..1e-5 => "<0.00001".to_owned(),
-        rate => format!("{rate:.*}", (1.0 - rate.log10().floor()) as usize),
-    }
-}
-
-pub(super) fn short_low(limit: f64) -> String {
-    short(if limit < 1e-5 { 0.0 } else { limit })
-}
-
-impl fmt::Display for Density {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "Flashes to ground, with 95 % intervals in brackets.\n\n{}",
-            self.listing(LISTED_ROWS)
-        )?;
-        writeln!(
-            f,
-            "The result file (-o) also has strike points, strokes and the other currents."
-        )?;
-        writeln!(f, "\nThe rates rest on these assumptions.")?;
-        self.assumptions
-            .iter()
-            .try_for_each(|text| writeln!(f, "{}", paragraph("  - ", &text.text())))
+    pub(super) fn has_strikes(&self) -> bool {
+        self.rows.iter().any(|row| row.collection_area_km2().is_some())
     }
 }

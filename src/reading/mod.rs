@@ -35,7 +35,5 @@ pub use meaning::{ColumnChoice, ErrorEllipse, GivenZone, Order, Polarity, ReadOp
 pub use parse::Needs;
 pub use reader::{Feed, Read, Reader, Task, Watch, readable_again};
 pub use rejects::{RejectSpool, RejectsFile};
-pub use stage::{
-    Closeness, Filters, Moment, Period, Preselection, SeenRecords, Sieve, Span, Wants,
-};
+pub use stage::{Filters, Moment, Period, SeenRecords, Sieve, Wants};
 pub use strokes::{Strokes, needed};

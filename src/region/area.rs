@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use geo::{
-    BooleanOps, BoundingRect, Coord, Line, LineString, MultiPolygon, Rect, Translate, unary_union,
+    Area, BooleanOps, BoundingRect, Coord, Line, LineString, MultiPolygon, Rect, Translate,
+    unary_union,
 };
 
 use super::shape::{pieces, rings};
@@ -83,6 +84,11 @@ impl Footprint {
         self.split(side, [i64::MIN..i64::MAX, i64::MIN..i64::MAX], visit)
     }
 
+    /// Clipping is slow, and most of a fine map lies in blocks that need none.
+    fn is_rectangle(&self, bounds: Rect) -> bool {
+        self.0.unsigned_area() >= (1.0 - 1e-12) * bounds.width() * bounds.height()
+    }
+
     fn split(
         &self,
         side: f64,
@@ -103,6 +109,26 @@ impl Footprint {
         }
         if height * width == 1 {
             return visit([rows.start, columns.start], self.clone());
+        }
+        if self.is_rectangle(bounds) {
+            return rows.into_iter().all(|row| {
+                columns.clone().all(|column| {
+                    let cell = Self::cell(row as f64 * side, column as f64 * side, side)
+                        .bounds()
+                        .unwrap_or(bounds);
+                    let (low, high) = (cell.min(), cell.max());
+                    let (west, south) = (low.x.max(bounds.min().x), low.y.max(bounds.min().y));
+                    visit(
+                        [row, column],
+                        Self::rectangle([
+                            west,
+                            south,
+                            high.x.min(bounds.max().x),
+                            high.y.min(bounds.max().y),
+                        ]),
+                    )
+                })
+            });
         }
         let halves = |all: &Range<i64>| {
             [all.start..all.start.midpoint(all.end), all.start.midpoint(all.end)..all.end]

@@ -4,6 +4,7 @@
 //! in both, as GeoJSON has it (RFC 7946, section 3.1.1).
 
 mod area;
+mod asset;
 mod features;
 mod footprint;
 mod grid;
@@ -16,3 +17,4 @@ mod shape;
 pub use area::{Footprint, length_of};
 pub use regions::{Region, Regions};
 pub use selection::Selection;
+pub use shape::Shape;

@@ -1,12 +1,13 @@
 //! Named shapes with their buffer, and which of them hold a place.
 
 use std::hash::Hasher;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use geo::indexed::IntervalTreeMultiPolygon;
 use geo::{BoundingRect, Coord, Intersects, MultiPolygon, Rect};
 
 use super::area::Footprint;
+use super::asset::Asset;
 use super::footprint::buffered;
 use super::grid::{Area, Grid, NONE, UNSURE};
 use super::outline::Outline;
@@ -22,11 +23,12 @@ pub struct Region {
     pub shape: Shape,
     /// In m.
     pub buffer: f64,
+    pub asset: Asset,
     index: Option<IntervalTreeMultiPolygon<f64>>,
     /// Of the polygons.
     bounds: Option<Rect>,
     outline: Option<Outline>,
-    footprint: OnceLock<Footprint>,
+    footprint: OnceLock<Arc<Footprint>>,
 }
 
 impl Region {
@@ -36,12 +38,26 @@ impl Region {
             (shape.edges().count() > FEW_EDGES).then(|| IntervalTreeMultiPolygon::new(&polygons));
         let bounds = polygons.bounding_rect();
         let outline = (buffer > 0.0).then(|| Outline::new(&shape));
-        Self { name, shape, buffer, index, bounds, outline, footprint: OnceLock::new() }
+        Self {
+            name,
+            shape,
+            buffer,
+            asset: Asset::default(),
+            index,
+            bounds,
+            outline,
+            footprint: OnceLock::new(),
+        }
     }
 
     /// All that it holds, as polygons.
     pub fn footprint(&self) -> &Footprint {
-        self.footprint.get_or_init(|| Footprint::wrapped(buffered(&self.shape, self.buffer)))
+        self.shared_footprint()
+    }
+
+    pub fn shared_footprint(&self) -> &Arc<Footprint> {
+        self.footprint
+            .get_or_init(|| Arc::new(Footprint::wrapped(buffered(&self.shape, self.buffer))))
     }
 }
 
@@ -70,6 +86,8 @@ impl Area for Region {
 pub struct Regions {
     /// In the order of their names.
     pub all: Vec<Region>,
+    /// The names of the properties that are carried to the rows.
+    pub carried: Vec<String>,
     grid: Grid,
 }
 
@@ -85,7 +103,7 @@ impl Regions {
     pub const SEVERAL: u32 = u32::MAX - 1;
 
     pub fn new(all: Vec<Region>) -> Self {
-        Self { grid: Grid::new(&all), all }
+        Self { grid: Grid::new(&all), all, carried: Vec::new() }
     }
 
     /// The places in `all` of the regions that hold this position. A boundary is inside.
@@ -145,14 +163,14 @@ impl Regions {
     }
 
     pub fn bounds(&self) -> Rect {
-self.grid.bounds
-}
+        self.grid.bounds
+    }
 
-pub fn index_of(&self, name: &str) -> Option<usize> {
-self.all.binary_search_by(|region| region.name.as_str().cmp(name)).ok()
-}
+    pub fn index_of(&self, name: &str) -> Option<usize> {
+        self.all.binary_search_by(|region| region.name.as_str().cmp(name)).ok()
+    }
 
-pub fn named(&self, name: &str) -> Option<&Region> {
+    pub fn named(&self, name: &str) -> Option<&Region> {
         Some(&self.all[self.index_of(name)?])
-}
+    }
 }

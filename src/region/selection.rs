@@ -36,6 +36,9 @@ settings! {
         #[setting(value("PROPERTY"), needs("within"))]
         region_name: Option<String>,
 
+        /// The height of the lines or structures, or the property that has it in m: 40m
+        #[setting(value("LENGTH"), needs("within"))]
+        height: Option<String>,
         /// Leave out strokes inside these features, or near a site; a density's area shrinks with it
 #[setting(value("PLACE"), path_if(Place::is_path))]
 outside: Vec<Place>,

@@ -1,8 +1,12 @@
 //! One group's part of a report.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::diagnostic::message::Message;
+use crate::inference::ratio::Ratio;
 use crate::inference::{Estimate, Inference, StrokeKind, Subject};
+use crate::network::{Completeness, Counted, Network, Restorer, Standing};
 use crate::reading::Filters;
 use crate::summary::{GroupId, GroupKey, KeyValue};
 use crate::support::wording;
@@ -17,23 +21,70 @@ pub struct GroupReport {
     pub kind: StrokeKind,
     pub strokes: u64,
     pub estimates: Vec<Estimate>,
+    pub completeness: Completeness,
+    /// For each estimate, its ratios to that of the group of `relative-to`.
+    pub ratios: Vec<Vec<Option<Ratio>>>,
+}
+
+/// A group's strokes, with what the network's detection means for them.
+pub struct Judged<'a> {
+    pub tallies: Cow<'a, Group>,
+    pub kind: StrokeKind,
+    pub completeness: Completeness,
+    pub restorer: Restorer,
+}
+
+impl<'a> Judged<'a> {
+    pub fn new(
+        tallies: Cow<'a, Group>,
+        kind: StrokeKind,
+        standing: Option<&Standing>,
+        network: &Network,
+    ) -> Self {
+        let completeness = network.completeness(standing, Counted::of_row(kind));
+        Self {
+            tallies,
+            kind,
+            completeness,
+            restorer: network.restorer(standing, completeness, kind),
+        }
+    }
+
+    pub fn subject(&self) -> Subject<'_> {
+        Subject::new(&self.tallies, self.kind).restored_by(self.restorer.as_restoration())
+    }
 }
 
 impl GroupReport {
     pub fn new(
         keys: &Arc<[GroupKey]>,
-        (id, group): (&GroupId, &Group),
-        filters: &Filters,
+        id: &GroupId,
+        judged: &Judged,
         inference: &Inference,
     ) -> Self {
-        let kind = kind_of(keys, id, filters);
         Self {
             keys: keys.clone(),
             id: id.clone(),
-            kind,
-            strokes: strokes_in(group),
-            estimates: inference.rows(Subject::new(group, kind)),
+            kind: judged.kind,
+            strokes: strokes_in(&judged.tallies),
+            estimates: inference.rows(judged.subject()),
+            completeness: judged.completeness,
+            ratios: Vec::new(),
         }
+    }
+
+    /// An estimate's own note, after that on the group's completeness.
+    pub fn note(&self, estimate: &Estimate) -> Option<Message> {
+        let notes = Vec::from_iter(
+            self.completeness.note().map(Message::from).into_iter().chain(estimate.note.clone()),
+        );
+        (!notes.is_empty()).then(|| Message::join(notes, "; "))
+    }
+
+    /// Those of the recommended estimate.
+    pub fn recommended_ratios(&self) -> &[Option<Ratio>] {
+        let index = self.estimates.iter().position(|estimate| estimate.recommended);
+        index.and_then(|index| self.ratios.get(index)).map_or(&[], Vec::as_slice)
     }
 
     /// The keys and values, such as `negative, month 2017-06`.

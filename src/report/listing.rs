@@ -3,12 +3,16 @@
 use super::group::GroupReport;
 use super::result::Report;
 use super::wording;
-use crate::diagnostic::message::Message;
-use crate::inference::{Described, ErrorSource, Estimate, Statistic, Statistics};
+use crate::diagnostic::message::{Message, message};
+use crate::inference::{
+    Constant, Described, ErrorSource, Estimate, Method, SamplingUnit, Settings, Statistic,
+    Statistics, ratio,
+};
 use crate::output::listing::{Listing, Weight};
+use crate::output::paper::Number;
 use crate::summary::GroupKey;
 use crate::support::text::grouped;
-use crate::support::wording::{NONE, label, number, percent};
+use crate::support::wording::{NONE, label, number, percent, sentence};
 
 fn cells(shown: &[Statistic], statistics: &Statistics) -> Vec<String> {
     shown.iter().map(|&it| wording::statistic(it, statistics.get(it))).collect()
@@ -16,7 +20,7 @@ fn cells(shown: &[Statistic], statistics: &Statistics) -> Vec<String> {
 
 impl Report {
     /// The fractions that fit beside the other statistics: the customary two, or the highest asked for.
-    fn shown_fractions(&self) -> Vec<Statistic> {
+    pub(super) fn shown_fractions(&self) -> Vec<Statistic> {
         let thresholds = &self.settings.thresholds.0;
         let customary = [10e3, 100e3, 200e3];
         let shown = match customary.iter().all(|current| thresholds.contains(current)) {
@@ -53,6 +57,21 @@ impl Report {
                 listing.add(Weight::Aside, names("95 % to", ""), cells(&shown, &intervals.high));
             }
         }
+        if let Some(note) = group.completeness.note() {
+            listing.note(sentence(&note));
+        }
+        if let Some(row) =
+            group.recommended().filter(|row| shown.iter().any(|it| row.extrapolated.contains(it)))
+        {
+            let names = shown
+                .iter()
+                .filter(|it| row.extrapolated.contains(it))
+                .map(|&it| wording::heading(it));
+            listing.note(format!(
+                "Extrapolated beyond the strongest stroke: {}.",
+                Vec::from_iter(names).join(", ")
+            ));
+        }
         if let Some(missed) = group.recommended().and_then(|row| row.undetected) {
             listing.note(format!(
                 "The recommended estimate includes {} % of strokes that were restored.",
@@ -65,7 +84,15 @@ impl Report {
             .find_map(|row| row.effective_days)
             .filter(|_| self.settings.intervals)
         {
-            listing.note(format!("The strokes come from {} effective days.", number(days)));
+            let is_by_years = group
+                .recommended()
+                .is_some_and(|row| row.sampling_unit == Some(SamplingUnit::Year));
+            let years = if is_by_years {
+                " The scatter between years sets the median's interval."
+            } else {
+                ""
+            };
+            listing.note(format!("The strokes come from {} effective days.{years}", number(days)));
         }
         let mut notes: Vec<(&Message, Vec<&str>)> = Vec::new();
         for estimate in &group.estimates {
@@ -78,7 +105,7 @@ impl Report {
             }
         }
         for (note, methods) in notes {
-            listing.note(format!("{}: {}.", methods.join(", "), note.text()));
+            listing.note(message!("{}: {}.", methods.join(", "), *note));
         }
         listing
     }
@@ -100,7 +127,12 @@ impl Report {
             let method = recommended.map_or("(no answer)", |row| row.method.name()).to_owned();
             let value = |statistic| recommended?.currents.statistics.get(statistic);
             let numbers = shown.iter().map(|&it| wording::statistic(it, value(it)));
-            let names = group.id.iter().map(label).chain([method]);
+            let mark = if group.completeness.is_doubtful() { " !" } else { "" };
+            if !mark.is_empty() {
+                listing
+                    .note("! The network sees this group poorly. Its note says more.".to_owned());
+            }
+            let names = group.id.iter().map(label).chain([method + mark]);
             listing.add(Weight::Plain, names, [grouped(group.strokes)].into_iter().chain(numbers));
         }
         for row in self.groups.iter().take(most).filter_map(GroupReport::recommended) {
@@ -142,6 +174,72 @@ pub(super) fn errors(groups: &[GroupReport]) -> Option<Listing> {
             let names = [std::mem::take(&mut title), wording::heading(statistic)];
             listing.add(Weight::Plain, names, alone.chain([together]));
         }
+    }
+    listing.unless_empty()
+}
+
+/// The fitted shapes' constants, above CIGRE's where the strokes may be first ones.
+pub(super) fn constants(groups: &[GroupReport]) -> Option<Listing> {
+    let shown = Constant::ALL.map(Statistic::Constant);
+    let mut listing =
+        Listing::new(["strokes", "shape"].map(str::to_owned), shown.map(wording::heading));
+    for group in groups {
+        let fitted = Vec::from_iter(
+            group.estimates.iter().filter(|row| row.currents.statistics.get(shown[0]).is_some()),
+        );
+        for row in &fitted {
+            listing.add(
+                Weight::Plain,
+                [group.title(), row.method.to_string()],
+                cells(&shown, &row.currents.statistics),
+            );
+            if let Some(intervals) = &row.currents.intervals {
+                listing.add(
+                    Weight::Aside,
+                    ["95 % from".to_owned(), String::new()],
+                    cells(&shown, &intervals.low),
+                );
+                listing.add(
+                    Weight::Aside,
+                    ["95 % to".to_owned(), String::new()],
+                    cells(&shown, &intervals.high),
+                );
+            }
+        }
+        for published in group
+            .kind
+            .published()
+            .filter(|it| !fitted.is_empty() && Constant::Break.of(it.distribution).is_some())
+        {
+            let values = Constant::ALL.map(|it| {
+                wording::statistic(Statistic::Constant(it), it.of(published.distribution))
+            });
+            listing.add(
+                Weight::Aside,
+                ["CIGRE first".to_owned(), Method::TwoSegment.to_string()],
+                values,
+            );
+        }
+    }
+    listing.unless_empty()
+}
+
+/// The recommended estimates' ratios under `relative-to`.
+pub(super) fn ratios(groups: &[GroupReport], settings: &Settings, most: usize) -> Option<Listing> {
+    let compared = ratio::compared(settings);
+    let is_shown =
+        |statistic: Statistic| !statistic.is_fraction() || statistic == Statistic::Above(100e3);
+    let shown = Vec::from_iter((0..compared.len()).filter(|&index| is_shown(compared[index])));
+    let mut listing = Listing::new(
+        ["strokes".to_owned()],
+        shown.iter().map(|&index| wording::heading(compared[index])),
+    );
+    for group in groups.iter().filter(|group| !group.recommended_ratios().is_empty()).take(most) {
+        let cell = |&index: &usize| {
+            group.recommended_ratios()[index]
+                .map_or(NONE.to_owned(), |it| Number::from(it).to_string())
+        };
+        listing.add(Weight::Plain, [group.title()], shown.iter().map(cell));
     }
     listing.unless_empty()
 }

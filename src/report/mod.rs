@@ -7,8 +7,10 @@ mod listing;
 mod outcome;
 mod overview;
 mod page;
+mod paper;
 mod propagated;
 mod provenance;
+mod reference;
 mod result;
 mod table;
 mod terminal;
@@ -17,8 +19,10 @@ mod wording;
 use std::path::Path;
 
 use group::{GroupReport, column_keys};
+pub use group::{kind_of, strokes_in};
 pub use outcome::grid_of;
 pub use propagated::Propagated;
+pub use reference::Reference;
 pub use result::Report;
 
 use crate::diagnostic::error::Result;

@@ -1,7 +1,7 @@
 //! The report, as the parts that every result has.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::fmt;
 use std::path::Path;
 
 use geo::Geometry;
@@ -12,20 +12,16 @@ use super::result::Report;
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::{Message, Spelling};
 use crate::diagnostic::warning::Warning;
-use crate::output::plot::{Axis, Chart};
-use crate::output::{CompleteFile, Grid, Outcome, Places, Plot, write_result};
-use crate::summary::{GroupKey, Summarizer};
-
-/// More exceedance curves than this cannot be told apart.
-const MOST_CURVES: usize = 6;
+use crate::output::{CompleteFile, Grid, InputList, Outcome, Places, Plot, Typeset, write_result};
+use crate::summary::GroupKey;
 
 impl Outcome for Report {
     fn table(&self) -> Result<DataFrame> {
         Ok(self.table.clone())
     }
 
-    fn text(&self, _spelling: Spelling) -> String {
-        self.to_string()
+    fn text(&self, spelling: Spelling) -> String {
+        fmt::from_fn(|f| self.write_text(f, spelling)).to_string()
     }
 
     fn provenance(&self) -> Cow<'_, Value> {
@@ -49,12 +45,24 @@ impl Outcome for Report {
         write_result(path, batches, &self.provenance)
     }
 
-    fn page(&self, _title: Option<&str>) -> Result<String> {
-        Report::page(self)
+    fn verdict(&self) -> Option<String> {
+        Some(Report::verdict(self).to_string())
+    }
+
+    fn input_list(&self) -> Option<&InputList> {
+        self.input_list.as_deref()
+    }
+
+    fn typeset(&self, markup: Typeset) -> Result<String> {
+        Ok(self.paper_table().typeset(markup))
+    }
+
+    fn page(&self, title: Option<&str>) -> Result<String> {
+        Report::page(self, title)
     }
 
     fn plots(&self) -> Result<Vec<Plot>> {
-        Ok(vec![Plot::of_charts(&[exceedance(&self.curves()?)?])?])
+        Ok(vec![self.paper_figure()?])
     }
 
     fn places(&self) -> Option<Places<'_>> {
@@ -73,32 +81,6 @@ impl Outcome for Report {
         grid.keys.extend(["model", "method"].map(str::to_owned));
         Some(grid)
     }
-}
-
-/// The recommended estimates of the first groups.
-fn exceedance(curves: &DataFrame) -> Result<Chart> {
-    let curves = curves.filter(curves["recommended"].bool()?)?;
-    let keys = Vec::from_iter(curves.columns().iter().take_while(|key| key.name() != "method"));
-    let points = curves["current_ka"].f64()?.iter().zip(curves["p_above"].f64()?.iter());
-    let (mut lines, mut is_cut) = (BTreeMap::<String, Vec<_>>::new(), false);
-    for (row, (current, fraction)) in points.enumerate() {
-        let words = keys.iter().map(|key| Ok(key.get(row)?.str_value().into_owned()));
-        let label = words.collect::<Result<Vec<_>>>()?.join(", ");
-        is_cut = lines.len() == MOST_CURVES && !lines.contains_key(&label);
-        if is_cut {
-            break;
-        }
-        lines.entry(label).or_default().extend(current.zip(fraction.map(|it| 100.0 * it)));
-    }
-    let cut = if is_cut { format!(", in the first {MOST_CURVES} groups") } else { String::new() };
-    let chart = Chart::new(
-        format!("Exceedance by the recommended estimate{cut}"),
-        Axis::log("Peak current (kA)").range(1.0..1e3),
-        Axis::log("Strokes above it (%)").range(0.01..100.0),
-    );
-    Ok(lines.into_iter().fold(chart, |chart, (label, points)| {
-        chart.line(&label, points.into_iter().filter(|point| point.1 > 0.0))
-    }))
 }
 
 /// The grid of groups with these keys, if one of them is a cell.

@@ -1,25 +1,26 @@
 //! The few groups that the web page shows in full.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::group::{FEATURED_GROUPS, GroupReport, column_keys, strokes_in};
+use super::group::{FEATURED_GROUPS, GroupReport, Judged, column_keys, strokes_in};
+use super::kind_of;
 use crate::inference::Inference;
-use crate::reading::Filters;
+use crate::network::Network;
 use crate::summary::{GroupId, GroupKey, Summary};
 use crate::tally::Group;
 
 /// A report's own groups if they are few, and otherwise its strokes pooled by polarity and order.
 pub struct Overview {
     keys: Arc<[GroupKey]>,
-    groups: Vec<(GroupId, Group)>,
-    filters: Filters,
+    groups: Vec<(GroupId, Judged<'static>)>,
     /// The keys that were pooled over.
     pub pooled: Vec<GroupKey>,
 }
 
 impl Overview {
-    pub fn of(summary: &Summary) -> Self {
+    pub fn of(summary: &Summary, network: &Network) -> Self {
         let is_kept = |key: &GroupKey| {
             summary.groups.len() <= FEATURED_GROUPS
                 || matches!(key, GroupKey::Polarity | GroupKey::Order)
@@ -29,23 +30,34 @@ impl Overview {
         for (id, group) in summary.groups.iter().filter(|(_, group)| strokes_in(group) > 0) {
             let id = id.iter().zip(&kept_columns).filter(|(_, is_kept)| **is_kept);
             let id = id.map(|(value, _)| value.clone()).collect();
-            pools.entry(id).or_default().merge(group.clone());
+            pools.entry(id).or_default().absorb(group.clone());
         }
-        let (keys, pooled): (Vec<_>, _) =
+        let (keys, pooled): (Vec<_>, Vec<_>) =
             summary.summarizer.keys.iter().cloned().partition(is_kept);
-        let groups = pools.into_iter().collect();
-        let filters = summary.summarizer.reader.filters.clone();
-        Self { keys: keys.into(), groups, filters, pooled }
+        let filters = &summary.summarizer.reader.filters;
+        let judge = |(id, mut group): (GroupId, Group)| {
+            group.settle();
+            let standing = network.standing_of(pooled.is_empty().then_some(&id));
+            let judged = Judged::new(
+                Cow::Owned(group),
+                kind_of(&keys, &id, filters),
+                standing.as_ref(),
+                network,
+            );
+            (id, judged)
+        };
+        let groups = pools.into_iter().map(judge).collect();
+        Self { keys: keys.into(), groups, pooled }
     }
 
-    pub fn groups(&self) -> impl Iterator<Item = &Group> {
+    pub fn groups(&self) -> impl Iterator<Item = &Judged<'static>> {
         self.groups.iter().map(|(_, group)| group)
     }
 
     pub(super) fn reports(&self, inference: &Inference) -> Vec<GroupReport> {
-        let report = |(id, group): &(GroupId, Group)| {
-            GroupReport::new(&self.keys, (id, group), &self.filters, inference)
-        };
-        self.groups.iter().map(report).collect()
+        self.groups
+            .iter()
+            .map(|(id, group)| GroupReport::new(&self.keys, id, group, inference))
+            .collect()
     }
 }

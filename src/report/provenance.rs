@@ -22,8 +22,7 @@ pub fn describe(
     };
     let mut stored = settings.to_stored();
     stored.extend(summary.summarizer.provenance());
-    let warnings = [&summary.diagnostics()[..], warnings].concat();
-    let mut provenance = summary.describe("report", stored, assumptions, &warnings);
+    let mut provenance = summary.describe("report", stored, assumptions, warnings);
     provenance["seed"] = settings.seed.into();
     provenance["speed"] = speed(base);
     provenance["models"] = models(base);

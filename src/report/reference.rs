@@ -3,8 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use super::GroupReport;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message, quoted};
+use crate::inference::ratio::{self, Ratio};
+use crate::inference::{Estimate, Settings};
 use crate::summary::{GroupId, GroupKey, KeyValue};
 use crate::support::wording::label;
 
@@ -36,7 +39,11 @@ impl Reference {
                 second.key,
                 quoted(asked)
             ))
-            .hint(message!("name the key, as in `relative-to={}={}`", first.key, asked))),
+            .hint(message!(
+                "name the key, as in `relative-to={}={}`",
+                first.key,
+                asked
+            ))),
         }
     }
 
@@ -87,6 +94,28 @@ impl Reference {
         let mut counterpart = id.clone();
         counterpart[self.columns.clone()].clone_from_slice(&self.values);
         counterpart
+    }
+
+    /// Gives each estimate its ratios to that of the same method and model in the group's counterpart.
+    pub(super) fn compare(&self, groups: &mut [GroupReport], settings: &Settings) {
+        let compared = ratio::compared(settings);
+        let ratios = |group: &GroupReport| {
+            let id = self.counterpart(&group.id);
+            let other =
+                groups.binary_search_by(|other| other.id.cmp(&id)).ok().map(|index| &groups[index]);
+            let of_estimate = |own: &Estimate| {
+                let is_alike = |it: &&Estimate| (it.method, it.model) == (own.method, own.model);
+                let theirs = other.and_then(|other| other.estimates.iter().find(is_alike));
+                let ratio = |&statistic| {
+                    own.ratio_to(theirs?, statistic)
+                        .map(|it| if id == group.id { Ratio::ONE } else { it })
+                };
+                compared.iter().map(ratio).collect()
+            };
+            group.estimates.iter().map(of_estimate).collect()
+        };
+        let all = Vec::from_iter(groups.iter().map(ratios));
+        groups.iter_mut().zip(all).for_each(|(group, ratios)| group.ratios = ratios);
     }
 
     pub fn assumption(&self) -> Message {

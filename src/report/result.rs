@@ -1,22 +1,28 @@
 //! The report, and how it is made from a summary.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
-use super::group::{GroupReport, kind_of, strokes_in};
+use super::group::{GroupReport, Judged, kind_of, strokes_in};
 use super::overview::Overview;
-use super::{provenance, table};
+use super::{Reference, provenance, table};
+use crate::audit::{saturation_of, warnings_for_quoting};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::Message;
+use crate::diagnostic::verdict::Verdict;
 use crate::diagnostic::warning::Warning;
 use crate::inference::{
     Columns, DEFAULT_DRAWS, Doubt, Findings, Inference, Method, Settings, Subject, check_groups,
 };
-use crate::summary::{GroupKey, RowCounts, Summarizer, Summary};
+use crate::network::{Network, PoorRows};
+use crate::output::InputList;
+use crate::summary::{GroupId, GroupKey, RowCounts, Summarizer, Summary};
 use crate::support::threads::in_pool;
+use crate::tally::Group;
 
 /// About a minute's work for one core.
 const MOST_DRAWS_IN_ALL: f64 = 2e10;
@@ -34,7 +40,7 @@ pub struct Report {
     pub(super) rows: RowCounts,
     pub(super) assumptions: Vec<Message>,
     pub(super) warnings: Vec<Warning>,
-    pub(super) input_warnings: Vec<Warning>,
+    pub(super) input_list: Option<Arc<InputList>>,
     pub(super) provenance: serde_json::Value,
 }
 
@@ -50,41 +56,74 @@ impl Report {
 
     fn infer(summary: &Summary, settings: &Settings) -> Result<Self> {
         let inference = Inference::new(settings)?;
+        let settings = inference.settings();
         check_work(summary, settings)?;
-        let filters = &summary.summarizer.reader.filters;
+        let summarizer = &summary.summarizer;
+        let filters = &summarizer.reader.filters;
         settings.check_filters(filters)?;
-        let keys: Arc<[GroupKey]> = summary.summarizer.keys[..].into();
-        let groups = summary.groups.iter().filter(|(_, group)| strokes_in(group) > 0);
-        let mut warnings = check_groups(
+        let keys: Arc<[GroupKey]> = summarizer.keys[..].into();
+        let groups =
+            Vec::from_iter(summary.groups.iter().filter(|(_, group)| strokes_in(group) > 0));
+        let of_speeds = check_groups(
             &settings.speed_for,
-            groups.clone().map(|(id, _)| kind_of(&keys, id, filters)),
+            groups.iter().map(|(id, _)| kind_of(&keys, id, filters)),
         )?;
-        let infer = || -> Vec<GroupReport> {
-            let describe = |group| GroupReport::new(&keys, group, filters, &inference);
-            Vec::from_iter(groups).into_par_iter().map(describe).collect()
-        };
-        let (overview, groups) = rayon::join(|| Overview::of(summary), infer);
+        let ids = Vec::from_iter(groups.iter().map(|&(id, _)| id));
+        let reference =
+            settings.relative_to.as_ref().map(|it| Reference::find(it, &keys, &ids)).transpose()?;
 
-        let mut findings = Findings::default();
+        let network = Network::new(summary, settings)?;
+        let of_selection = network.standing_of(None);
+        let describe = |&(id, group): &(&GroupId, &Group)| {
+            let own = summarizer.groups_are_places().then(|| network.standing_of(Some(id)));
+            let standing = own.as_ref().unwrap_or(&of_selection).as_ref();
+            let judged =
+                Judged::new(Cow::Borrowed(group), kind_of(&keys, id, filters), standing, &network);
+            GroupReport::new(&keys, id, &judged, &inference)
+        };
+        let look_at_whole = || {
+            let overview = Overview::of(summary, &network);
+            let of_audit = if settings.intervals && summary.surveyed().is_some() {
+                warnings_for_quoting(summary, settings)
+            } else {
+                Vec::from_iter(saturation_of(
+                    overview.groups().map(|it| &*it.tallies),
+                    filters,
+                    settings,
+                ))
+            };
+            (overview, of_audit)
+        };
+        let ((overview, of_audit), mut groups) =
+            rayon::join(look_at_whole, || groups.par_iter().map(describe).collect::<Vec<_>>());
+        if let Some(reference) = &reference {
+            reference.compare(&mut groups, settings);
+        }
+
+        let (mut findings, mut poor_rows) = (Findings::default(), PoorRows::default());
         for group in &groups {
             let subject = Subject::new(&summary.groups[&group.id], group.kind);
             findings.add(&inference, subject, &Doubt::of_rows(&group.estimates), || group.title());
+            poor_rows.add(group.completeness, || group.title());
         }
-        let assumptions = inference.assumptions(&findings);
-        warnings.extend(inference.warnings(&findings, filters, Columns::Report));
-
-        let (table, renamed) = table::build(&keys, &groups, settings)?;
-        warnings.extend(renamed);
+        let mut assumptions = inference.assumptions(&findings);
+        assumptions.extend(network.assumptions(&poor_rows));
+        assumptions.extend(reference.map(|reference| reference.assumption()));
+        let (table, renamed) = table::build(&keys, &groups, settings, network.judges_rows())?;
+        let of_inference = inference.warnings(&findings, filters, Columns::Report);
+        let warnings =
+            [network.warnings(&poor_rows, false), of_audit, of_speeds, of_inference, renamed]
+                .concat();
         Ok(Self {
             provenance: provenance::describe(summary, &inference, &assumptions, &warnings),
-            table,
-            summarizer: summary.summarizer.clone(),
+            table: summarizer.describe_regions(table)?,
+            summarizer: summarizer.clone(),
+            input_list: summary.input_list.clone(),
+            settings: settings.clone(),
+            rows: summary.rows(),
             keys,
             groups,
             overview,
-            input_warnings: summary.diagnostics(),
-            settings: settings.clone(),
-            rows: summary.rows(),
             assumptions,
             warnings,
         })
@@ -102,7 +141,7 @@ impl Report {
 
     /// What a reader should know about the inputs and about the inference.
     pub fn diagnostics(&self) -> Vec<Warning> {
-        [&self.input_warnings[..], &self.warnings].concat()
+        self.warnings.clone()
     }
 
     /// The settings, inputs, assumptions and warnings, as [`Self::write`] stores them.
@@ -110,13 +149,8 @@ impl Report {
         &self.provenance
     }
 
-    /// The warnings that the summary does not have.
-    pub(crate) fn own_warnings(&self) -> &[Warning] {
-        &self.warnings
-    }
-
-    pub(crate) fn assumption_messages(&self) -> &[Message] {
-        &self.assumptions
+    pub(super) fn verdict(&self) -> Verdict {
+        Verdict::new(&self.warnings, self.groups.len())
     }
 }
 

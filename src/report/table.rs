@@ -5,10 +5,12 @@ use std::collections::HashSet;
 use polars::prelude::{Column, DataFrame, Float64Chunked, IntoColumn, NewChunkedArray};
 
 use super::group::GroupReport;
+use super::wording;
 use crate::diagnostic::error::Result;
-use crate::diagnostic::message::Message;
 use crate::diagnostic::warning::Warning;
-use crate::inference::{Described, ErrorSource, Estimate, Settings, Statistic};
+use crate::inference::{
+    Described, ErrorSource, Estimate, SamplingUnit, Settings, Statistic, ratio,
+};
 use crate::summary::{GroupId, GroupKey, key_columns};
 
 /// The table, and a warning for each key column that had to take another name.
@@ -16,6 +18,7 @@ pub fn build(
     keys: &[GroupKey],
     groups: &[GroupReport],
     settings: &Settings,
+    has_completeness: bool,
 ) -> Result<(DataFrame, Vec<Warning>)> {
     let rows = groups.iter().flat_map(|group| group.estimates.iter().map(|row| (&group.id, row)));
     let (ids, estimates): (Vec<&GroupId>, Vec<&Estimate>) = rows.unzip();
@@ -25,7 +28,7 @@ pub fn build(
     table.columns.extend(identity(&estimates));
     table.add("strokes", |row| row.strokes as i64);
     table.add("recommended", |row| row.recommended);
-    for (index, &statistic) in Statistic::of_report(&settings.thresholds.0).iter().enumerate() {
+    for (index, &statistic) in settings.statistics().iter().enumerate() {
         let unit = if statistic.is_current() { 1e3 } else { 1.0 };
         table.add_described(&column_name(statistic), index, unit, |row| &row.currents);
     }
@@ -53,7 +56,38 @@ pub fn build(
             });
         }
     }
-    table.add("note", |row| row.note.as_ref().map(Message::text));
+    if settings.intervals {
+        table.add("sampling_unit", |row| row.sampling_unit.map(SamplingUnit::name));
+    }
+    if settings.fits_constants() {
+        table.add_number("fit_distance", 1.0, |row| row.diagnostics.as_ref()?.shape_distance);
+    }
+    table.add("extrapolated", |row| {
+        let names = Vec::from_iter(row.extrapolated.iter().copied().map(column_name));
+        (!names.is_empty()).then(|| names.join(", "))
+    });
+
+    let places = || {
+        groups.iter().flat_map(|group| (0..group.estimates.len()).map(move |index| (group, index)))
+    };
+    let mut add = |name: &str, value: &dyn Fn(&GroupReport, usize) -> Option<f64>| {
+        let values = Vec::from_iter(places().map(|(group, index)| value(group, index)));
+        table.columns.push(Column::new(name.into(), values));
+    };
+    for (place, statistic) in
+        ratio::compared(settings).into_iter().enumerate().filter(|_| settings.relative_to.is_some())
+    {
+        let name = format!("{}_ratio", column_name(statistic).trim_end_matches("_ka"));
+        add(&name, &|group, index| Some(group.ratios[index][place]?.value));
+        add(&format!("{name}_low"), &|group, index| group.ratios[index][place]?.low);
+        add(&format!("{name}_high"), &|group, index| group.ratios[index][place]?.high);
+    }
+    if has_completeness {
+        add("complete_above_ka", &|group, _| Some(group.completeness.complete_above? / 1e3));
+        add("estimated_efficiency", &|group, _| group.completeness.efficiency);
+    }
+    let notes = places().map(|(group, index)| Some(group.note(&group.estimates[index])?.text()));
+    table.columns.push(Column::new("note".into(), Vec::from_iter(notes)));
     with_keys(keys, &ids, table.columns)
 }
 
@@ -100,7 +134,8 @@ fn column_name(statistic: Statistic) -> String {
         Statistic::SigmaLn => "sigma_ln".to_owned(),
         Statistic::SigmaLog10 => "sigma_log10".to_owned(),
         Statistic::Quantile(0.5) => "median_ka".to_owned(),
-        Statistic::Quantile(fraction) => format!("q{:02.0}_ka", 100.0 * fraction),
+        Statistic::Quantile(fraction) => format!("{}_ka", wording::quantile_name(fraction)),
+        Statistic::Constant(constant) => constant.name().to_owned(),
         // Single precision drops the noise that the change of unit leaves.
         Statistic::Above(current) => format!("p_above_{}ka", (current / 1e3) as f32),
         Statistic::Inside(level) => format!("p_inside_lpl{}", level + 1),

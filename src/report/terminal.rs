@@ -5,6 +5,7 @@ use std::fmt;
 use super::group::{FEATURED_GROUPS, GroupReport};
 use super::result::Report;
 use super::{comparison, listing};
+use crate::diagnostic::message::Spelling;
 use crate::inference::Method;
 use crate::output::listing::Listing;
 use crate::support::text::{counted, grouped};
@@ -15,6 +16,12 @@ const LISTED_GROUPS: usize = 48;
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_text(f, Spelling::FLAGS)
+    }
+}
+
+impl Report {
+    pub(super) fn write_text(&self, f: &mut impl fmt::Write, spelling: Spelling) -> fmt::Result {
         writeln!(f, "{}", paragraph("", &self.row_account()))?;
         if self.groups.is_empty() {
             return writeln!(f, "No strokes are left to describe.");
@@ -23,30 +30,46 @@ impl fmt::Display for Report {
             f,
             "Peak currents are in kA. 95 % of strokes lie below q95; \"% >100\" is the fraction above 100 kA."
         )?;
+        let verdict = paragraph("", &self.verdict().to_string());
         let is_brief = self.groups.len() > FEATURED_GROUPS;
         if is_brief {
-            write!(f, "\n{}", self.groups_listing(LISTED_GROUPS))?;
+            write!(f, "\n{}", self.groups_listing(LISTED_GROUPS).text(spelling))?;
             writeln!(
                 f,
-                "\nThese are the recommended estimates. The report file (-o) has every group and method."
+                "\n{verdict}\nThese are the recommended estimates. The result's table has every group and method."
             )?;
         } else {
             for group in &self.groups {
                 let heading = format!("{}: {}", group.title(), counted(group.strokes, "stroke"));
-                write!(f, "\n{}\n{}", paragraph("", &heading), self.methods_listing(group))?;
+                write!(
+                    f,
+                    "\n{}\n{}",
+                    paragraph("", &heading),
+                    self.methods_listing(group).text(spelling)
+                )?;
             }
             let is_complete = self.groups.iter().all(|group| group.recommended().is_some());
             let condition = if is_complete { "" } else { ", where there is one" };
-            writeln!(f, "\nQuote the row marked *{condition}. The methods are:")?;
+            let lead = if self.verdict().can_be_quoted() {
+                "Quote the row marked *"
+            } else {
+                "The row marked * is the best estimate"
+            };
+            writeln!(f, "\n{verdict}\n{lead}{condition}. The methods are:")?;
         }
         for method in self.methods_shown(is_brief) {
             writeln!(f, "  {method:<16}{}", method.meaning())?;
         }
         for (title, listing) in if is_brief { Vec::new() } else { listings(&self.groups) } {
-            write!(f, "\n{title}\n{listing}")?;
+            write!(f, "\n{title}\n{}", listing.text(spelling))?;
+        }
+        if let Some(ratios) = listing::ratios(&self.groups, &self.settings, LISTED_GROUPS) {
+            write!(f, "\nRatios, with 95 % intervals\n{ratios}")?;
         }
         writeln!(f, "\nThe statistics rest on these assumptions.")?;
-        self.assumptions().iter().try_for_each(|text| writeln!(f, "{}", paragraph("  - ", text)))
+        self.assumptions
+            .iter()
+            .try_for_each(|it| writeln!(f, "{}", paragraph("  - ", &it.spelled(spelling))))
     }
 }
 
@@ -54,7 +77,11 @@ impl fmt::Display for Report {
 fn listings(groups: &[GroupReport]) -> Vec<(&'static str, Listing)> {
     let errors = "Half-width of the 95 % interval, in per cent, by source of error";
     let published = "Beside the published distributions and the IEC protection levels";
-    let all = [(errors, listing::errors(groups)), (published, comparison::listing(groups))];
+    let all = [
+        ("The constants of the fitted shapes", listing::constants(groups)),
+        (errors, listing::errors(groups)),
+        (published, comparison::listing(groups)),
+    ];
     all.into_iter().filter_map(|(title, listing)| Some((title, listing?))).collect()
 }
 

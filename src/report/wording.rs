@@ -23,10 +23,19 @@ pub fn heading(statistic: Statistic) -> String {
         Statistic::SigmaLn => "sigma_ln".to_owned(),
         Statistic::SigmaLog10 => "sigma_log10".to_owned(),
         Statistic::Quantile(0.5) => "median".to_owned(),
-        Statistic::Quantile(fraction) => format!("q{:02.0}", 100.0 * fraction),
+        Statistic::Quantile(fraction) => quantile_name(fraction),
+        Statistic::Constant(constant) => {
+            constant.name().trim_end_matches("_ka").replace('_', " ").replace(" ln", "")
+        }
         Statistic::Above(current) => format!("% >{}", (current / 1e3) as f32),
         Statistic::Inside(level) => {
             format!("% in {}", PROTECTION_LEVELS[level].name)
         }
     }
+}
+
+/// Such as `q05` or `q99.9`.
+pub fn quantile_name(fraction: f64) -> String {
+    // Single precision drops the noise that the change of unit leaves.
+    format!("q{:02}", (100.0 * fraction) as f32)
 }

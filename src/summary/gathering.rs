@@ -10,8 +10,8 @@ use super::loader::Loaded;
 use super::merged::{Tallies, input_list};
 use super::part::Part;
 use super::stored::StoredSummary;
-use super::unevenness::Unevenness;
-use super::{FileCounts, GroupKey, Purpose, Run, overlap};
+use super::unevenness::Detection;
+use super::{FileCounts, GroupKey, Purpose, Run, SurveyedStroke, overlap};
 use crate::ErrorKind;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
@@ -20,8 +20,6 @@ use crate::reading::{Input, Inputs, SeenRecords, Source, Unreadable};
 use crate::setting::SettingGroup;
 use crate::summary::{Summarizer, Summary};
 use crate::support::text::counted;
-use super::SurveyedStroke;
-use super::unevenness::Detection;
 pub struct Gathering<'a> {
     pub summarizer: &'a Summarizer,
     pub remarks: Vec<Warning>,
@@ -214,9 +212,11 @@ impl<'a> Gathering<'a> {
             remarks,
         };
         summary.detection = match summary.surveyed() {
-Some(surveyed) if surveyed.strokes.iter().all(SurveyedStroke::is_used) => surveyed.detection,
-_ => Detection::of(&summary.sample_of_used()),
-};
+            Some(surveyed) if surveyed.strokes.iter().all(SurveyedStroke::is_used) => {
+                surveyed.detection
+            }
+            _ => Detection::of(&summary.sample_of_used()),
+        };
         Ok(summary)
     }
 }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Surveyed;
 use super::key::GroupId;
 use super::quantities::Quantities;
 use super::summarizer::Summarizer;
-use super::unevenness::Unevenness;
+use super::unevenness::Detection;
+use super::{Surveyed, SurveyedStroke};
 use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::diagnostic::warning::Warning;
@@ -19,9 +19,7 @@ use crate::reading::{RowCounts, Source, Unreadable};
 use crate::setting::Stored;
 use crate::support::text::grouped;
 use crate::support::threads;
-use crate::tally::{Group, PlaceSample, SampledStroke};
-use super::unevenness::Detection;
-use super::SurveyedStroke;
+use crate::tally::{Group, SampledStroke};
 
 /// Rises only when a column or key is removed or changes its meaning.
 const RESULT_FORMAT_VERSION: u32 = 1;
@@ -44,7 +42,7 @@ pub struct Summary {
     /// What is kept of the whole archive.
     pub(crate) archive: Quantities,
     /// What the strokes that were used show of the network.
-pub(crate) detection: Option<Detection>,
+    pub(crate) detection: Option<Detection>,
     pub(super) surveyed: Option<Arc<Surveyed>>,
     pub(crate) sources: Vec<Source>,
     /// Set if the sources are too many to stand in a result's provenance.
@@ -132,12 +130,12 @@ impl Summary {
     /// Some thousands of the used strokes that have a place and a current, in random order.
     pub(crate) fn sample_of_used(&self) -> Vec<SampledStroke> {
         match self.surveyed() {
-Some(surveyed) => surveyed.sample(SurveyedStroke::is_used),
-None => self.archive.places.partial().strokes(),
-}
-}
+            Some(surveyed) => surveyed.sample(SurveyedStroke::is_used),
+            None => self.archive.places.partial().strokes(),
+        }
+    }
 
-/// The survey of the whole archive, unless the run has none or an older summary lacks it.
+    /// The survey of the whole archive, unless the run has none or an older summary lacks it.
     pub(crate) fn surveyed(&self) -> Option<&Surveyed> {
         self.surveyed.as_deref()
     }

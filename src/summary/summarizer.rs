@@ -3,15 +3,16 @@
 use std::borrow::Cow;
 use std::path::PathBuf;
 
+use polars::prelude::DataFrame;
 use serde::Serialize;
 use serde_json::json;
 
+use super::column_of;
 use super::key::{GroupId, GroupKey, Keys};
 use crate::diagnostic::error::Result;
 use crate::reading::{Period, Reader};
 use crate::region::Footprint;
 use crate::setting::{Field, Given, Setting, SettingGroup, Stored, settings};
-use super::column_of;
 
 settings! {
     /// Reads archives or frames into a [`Summary`](crate::Summary), as `fulmen stats` does.
@@ -164,24 +165,33 @@ impl Summarizer {
         is_by_cell || filters.bbox.is_some() || filters.selection.is_given()
     }
 
-    /// Whether each group is a cell or a region.
-pub(crate) fn groups_are_places(&self) -> bool {
-self.keys.iter().any(|key| key.cell_side().is_some() || self.is_region(key))
-}
+    /// Gives a table of groups the columns of their regions' segments and properties.
+    pub(crate) fn describe_regions(&self, table: DataFrame) -> Result<DataFrame> {
+        let key = self.keys.iter().find(|key| self.is_region(key));
+        match key.zip(self.reader.filters.selection.regions()?) {
+            Some((key, regions)) => regions.describe_in(table, &key.column_names()[0]),
+            None => Ok(table),
+        }
+    }
 
-/// The cell or the region of a group, or the part of its cell that is in its region.
+    /// Whether each group is a cell or a region.
+    pub(crate) fn groups_are_places(&self) -> bool {
+        self.keys.iter().any(|key| key.cell_side().is_some() || self.is_region(key))
+    }
+
+    /// The cell or the region of a group, or the part of its cell that is in its region.
     pub(crate) fn area_of(&self, id: &GroupId) -> Option<Cow<'_, Footprint>> {
         let mut areas = Vec::new();
-if let Some(column) = column_of(&self.keys, |key| key.cell_side().is_some()) {
-let side = self.keys.iter().find_map(GroupKey::cell_side)?;
-let (south, west) = (id[column].number()?, id[column + 1].number()?);
-areas.push(Cow::Owned(Footprint::cell(south, west, side)));
-}
-if let Some(column) = column_of(&self.keys, |key| self.is_region(key)) {
-let regions = self.reader.filters.selection.regions().ok()??;
-areas.push(Cow::Borrowed(regions.named(id[column].text()?)?.footprint()));
-}
-areas.into_iter().reduce(|one, other| Cow::Owned(one.intersection(&other)))
+        if let Some(column) = column_of(&self.keys, |key| key.cell_side().is_some()) {
+            let side = self.keys.iter().find_map(GroupKey::cell_side)?;
+            let (south, west) = (id[column].number()?, id[column + 1].number()?);
+            areas.push(Cow::Owned(Footprint::cell(south, west, side)));
+        }
+        if let Some(column) = column_of(&self.keys, |key| self.is_region(key)) {
+            let regions = self.reader.filters.selection.regions().ok()??;
+            areas.push(Cow::Borrowed(regions.named(id[column].text()?)?.footprint()));
+        }
+        areas.into_iter().reduce(|one, other| Cow::Owned(one.intersection(&other)))
     }
 
     /// Whether the key stands for the selection's regions. Without one, `region` is a column.

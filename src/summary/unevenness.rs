@@ -44,8 +44,8 @@ struct Centre {
     floor: f64,
     /// The 90 % point.
     top: f64,
-/// The fraction that the fewest sensors saw.
-barely_seen: f64,
+    /// The fraction that the fewest sensors saw.
+    barely_seen: f64,
 }
 
 /// Negative strokes are judged alone where they are the most, as positive ones have another floor.
@@ -56,106 +56,118 @@ pub fn judges_negatives(negatives: u64, all: u64) -> bool {
 /// What a sample of strokes shows of the network that reported them.
 #[derive(Debug, Clone, Copy)]
 pub struct Detection {
-pub unevenness: Option<Unevenness>,
-/// Where it does best: the floor in A, and the fraction that the fewest possible sensors saw.
-best_floor: f64,
-barely_seen: Option<f64>,
-/// Whether the weak strokes end more abruptly than the strong ones, as at a threshold.
-is_cut_below: bool,
+    pub unevenness: Option<Unevenness>,
+    /// Where it does best: the floor in A, and the fraction that the fewest possible sensors saw.
+    best_floor: f64,
+    barely_seen: Option<f64>,
+    /// Whether the weak strokes end more abruptly than the strong ones, as at a threshold.
+    is_cut_below: bool,
 }
 
 impl Detection {
-/// `None` if the strokes are too few to tell. They must be in random order.
-pub fn of(sample: &[SampledStroke]) -> Option<Self> {
-let negatives = sample.iter().filter(|stroke| stroke.is_negative).count();
-let only_negatives = judges_negatives(negatives as u64, sample.len() as u64);
-let cloud = Cloud::new(sample.iter().filter(|stroke| stroke.is_negative || !only_negatives));
-if cloud.ln_currents.len() < 2 * NEIGHBOURS {
-return None;
-}
-let centres: Vec<Centre> = threads::map(0..CENTRES, |index| cloud.around(index));
-let mut by_floor: Vec<&Centre> = centres.iter().collect();
-by_floor.sort_by(|a, b| a.floor.total_cmp(&b.floor));
-let unevenness = Unevenness::of(&cloud, &centres, &by_floor);
-// In an even network the lowest floors are low by chance.
-let core = if unevenness.is_some() { &by_floor[..CENTRES / 8] } else { &by_floor[..] };
-let mut in_order = cloud.ln_currents.clone();
-in_order.sort_unstable_by(f64::total_cmp);
-let [low, middle, high] = [0.02, 0.5, 0.98].map(|fraction| quantile(&in_order, fraction));
-Some(Self {
-unevenness,
-best_floor: core[core.len() / 2].floor.exp(),
-barely_seen: cloud.fewest_sensors.map(|_| mean(core, |centre| centre.barely_seen)),
-is_cut_below: only_negatives && middle - low < MOST_LOWER_SPREAD * (high - middle),
-})
-}
+    /// `None` if the strokes are too few to tell. They must be in random order.
+    pub fn of(sample: &[SampledStroke]) -> Option<Self> {
+        let negatives = sample.iter().filter(|stroke| stroke.is_negative).count();
+        let only_negatives = judges_negatives(negatives as u64, sample.len() as u64);
+        let cloud =
+            Cloud::new(sample.iter().filter(|stroke| stroke.is_negative || !only_negatives));
+        if cloud.ln_currents.len() < 2 * NEIGHBOURS {
+            return None;
+        }
+        let centres: Vec<Centre> = threads::map(0..CENTRES, |index| cloud.around(index));
+        let mut by_floor: Vec<&Centre> = centres.iter().collect();
+        by_floor.sort_by(|a, b| a.floor.total_cmp(&b.floor));
+        let unevenness = Unevenness::of(&cloud, &centres, &by_floor);
+        // In an even network the lowest floors are low by chance.
+        let core = if unevenness.is_some() { &by_floor[..CENTRES / 8] } else { &by_floor[..] };
+        let mut in_order = cloud.ln_currents.clone();
+        in_order.sort_unstable_by(f64::total_cmp);
+        let [low, middle, high] = [0.02, 0.5, 0.98].map(|fraction| quantile(&in_order, fraction));
+        Some(Self {
+            unevenness,
+            best_floor: core[core.len() / 2].floor.exp(),
+            barely_seen: cloud.fewest_sensors.map(|_| mean(core, |centre| centre.barely_seen)),
+            is_cut_below: only_negatives && middle - low < MOST_LOWER_SPREAD * (high - middle),
+        })
+    }
 
-/// A warning if even the best places miss many weak strokes.
-pub fn low_sensitivity(&self) -> Option<Warning> {
-let mut signs = Vec::new();
-if self.is_cut_below && self.best_floor >= HIGHEST_GOOD_FLOOR {
-signs.push(format!("it reports hardly a stroke under {} kA", kiloamperes(self.best_floor)));
-}
-if let Some(fraction @ MOST_BARELY_SEEN..) = self.barely_seen {
-signs.push(format!("{:.0} % of the strokes were seen by no more sensors than it needs", 100.0 * fraction));
-}
-signs.first()?;
-let facts = format!(
-"the network seems to miss weak strokes everywhere: even where it does best, {}. Strokes are then too few, and too strong",
-signs.join(", and ")
-);
-let remedy = "give its `detection-curve` or `calibration`, or quote only rates above a strong current";
-Some(Warning::new("low-sensitivity", facts).remedy(remedy))
-}
+    /// A warning if even the best places miss many weak strokes.
+    pub fn low_sensitivity(&self) -> Option<Warning> {
+        let mut signs = Vec::new();
+        if self.is_cut_below && self.best_floor >= HIGHEST_GOOD_FLOOR {
+            signs.push(format!(
+                "it reports hardly a stroke under {} kA",
+                kiloamperes(self.best_floor)
+            ));
+        }
+        if let Some(fraction @ MOST_BARELY_SEEN..) = self.barely_seen {
+            signs.push(format!(
+                "{:.0} % of the strokes were seen by no more sensors than it needs",
+                100.0 * fraction
+            ));
+        }
+        signs.first()?;
+        let facts = format!(
+            "the network seems to miss weak strokes everywhere: even where it does best, {}. Strokes are then too few, and too strong",
+            signs.join(", and ")
+        );
+        let remedy = "give its `detection-curve` or `calibration`, or quote only rates above a strong current";
+        Some(Warning::new("low-sensitivity", facts).remedy(remedy))
+    }
 }
 
 fn mean(centres: &[&Centre], value: fn(&Centre) -> f64) -> f64 {
-centres.iter().map(|centre| value(centre)).sum::<f64>() / centres.len() as f64
+    centres.iter().map(|centre| value(centre)).sum::<f64>() / centres.len() as f64
 }
 
 impl Unevenness {
-fn of(cloud: &Cloud, centres: &[Centre], by_floor: &[&Centre]) -> Option<Self> {
-let floors: Vec<f64> = by_floor.iter().map(|centre| centre.floor).collect();
-let (best, worst) = (quantile(&floors, BEST).exp(), quantile(&floors, WORST).exp());
-let ratio = worst / best;
-// Storms differ in patches, and in all their currents. A network's reach changes smoothly,
-// and takes away only the weak ones.
-let range = |some: &[&Centre]| mean(some, |centre| centre.top - centre.floor);
-let narrowing_from = |best: usize| (range(&by_floor[..best]) - range(&by_floor[CENTRES * 4 / 5..])).exp();
-let are_many = cloud.ln_currents.len() >= 10 * NEIGHBOURS;
-if ratio >= 2.0 {
-let smoothness = cloud.smoothness(centres);
-let is_stark = ratio >= 2.8 && (smoothness >= 0.65 || narrowing_from(CENTRES / 5) >= 2.5);
-if is_stark || (smoothness >= 0.85 && are_many) {
-return Some(Self { best, worst });
-}
-}
-// A small good patch in a poor network: its floor is far below the usual one, and its top is not.
-let patch = &by_floor[..CENTRES / 40];
-let patch_floor = mean(patch, |centre| centre.floor).exp();
-let usual_ratio = quantile(&floors, 0.5).exp() / patch_floor;
-let is_patch = are_many && usual_ratio >= 2.0 && narrowing_from(patch.len()) >= usual_ratio.powf(0.75)
-&& range(&by_floor[CENTRES / 4..CENTRES * 3 / 4]) < mean(patch, |centre| centre.top - centre.floor) - 0.5;
-is_patch.then_some(Self { best: patch_floor, worst })
-}
+    fn of(cloud: &Cloud, centres: &[Centre], by_floor: &[&Centre]) -> Option<Self> {
+        let floors: Vec<f64> = by_floor.iter().map(|centre| centre.floor).collect();
+        let (best, worst) = (quantile(&floors, BEST).exp(), quantile(&floors, WORST).exp());
+        let ratio = worst / best;
+        // Storms differ in patches, and in all their currents. A network's reach changes smoothly,
+        // and takes away only the weak ones.
+        let range = |some: &[&Centre]| mean(some, |centre| centre.top - centre.floor);
+        let narrowing_from =
+            |best: usize| (range(&by_floor[..best]) - range(&by_floor[CENTRES * 4 / 5..])).exp();
+        let are_many = cloud.ln_currents.len() >= 10 * NEIGHBOURS;
+        if ratio >= 2.0 {
+            let smoothness = cloud.smoothness(centres);
+            let is_stark =
+                ratio >= 2.8 && (smoothness >= 0.65 || narrowing_from(CENTRES / 5) >= 2.5);
+            if is_stark || (smoothness >= 0.85 && are_many) {
+                return Some(Self { best, worst });
+            }
+        }
+        // A small good patch in a poor network: its floor is far below the usual one, and its top is not.
+        let patch = &by_floor[..CENTRES / 40];
+        let patch_floor = mean(patch, |centre| centre.floor).exp();
+        let usual_ratio = quantile(&floors, 0.5).exp() / patch_floor;
+        let is_patch = are_many
+            && usual_ratio >= 2.0
+            && narrowing_from(patch.len()) >= usual_ratio.powf(0.75)
+            && range(&by_floor[CENTRES / 4..CENTRES * 3 / 4])
+                < mean(patch, |centre| centre.top - centre.floor) - 0.5;
+        is_patch.then_some(Self { best: patch_floor, worst })
+    }
 
-pub fn warning(&self, is_place_selected: bool) -> Warning {
-let facts = format!(
-"the network's detection is uneven: the weakest current that it reports varies by a \
+    pub fn warning(&self, is_place_selected: bool) -> Warning {
+        let facts = format!(
+            "the network's detection is uneven: the weakest current that it reports varies by a \
              factor of {:.1}, from {} to {} kA, so these strokes describe its reach as well as the \
              lightning: too few, and too strong",
-self.worst / self.best,
-kiloamperes(self.best),
-kiloamperes(self.worst),
-);
-// A second `within` would add the core to the selection, and not narrow that.
-let remedy = if is_place_selected {
-"`restore-missed` restores the missed strokes, and `fulmen coverage` maps the detection"
-} else {
-"pass `restore-missed`, or map it with `fulmen coverage` and `core=core.geojson`, then pass `within=core.geojson`"
-};
-Warning::new("uneven-detection", facts).remedy(remedy)
-}
+            self.worst / self.best,
+            kiloamperes(self.best),
+            kiloamperes(self.worst),
+        );
+        // A second `within` would add the core to the selection, and not narrow that.
+        let remedy = if is_place_selected {
+            "`restore-missed` restores the missed strokes, and `fulmen coverage` maps the detection"
+        } else {
+            "pass `restore-missed`, or map it with `fulmen coverage` and `core=core.geojson`, then pass `within=core.geojson`"
+        };
+        Warning::new("uneven-detection", facts).remedy(remedy)
+    }
 }
 
 fn quantile(sorted: &[f64], fraction: f64) -> f64 {
@@ -166,9 +178,9 @@ fn quantile(sorted: &[f64], fraction: f64) -> f64 {
 struct Cloud {
     axes: [Vec<f32>; 3],
     ln_currents: Vec<f64>,
-sensors: Vec<u8>,
-/// The fewest that locate a stroke, if the counts are known and differ enough to tell.
-fewest_sensors: Option<u8>,
+    sensors: Vec<u8>,
+    /// The fewest that locate a stroke, if the counts are known and differ enough to tell.
+    fewest_sensors: Option<u8>,
 }
 
 impl Cloud {
@@ -177,10 +189,11 @@ impl Cloud {
             strokes.clone().map(|at| in_space(Coord { x: at.longitude, y: at.latitude })).collect();
         let axes = [0, 1, 2].map(|axis| points.iter().map(|point| point[axis] as f32).collect());
         let sensors = Vec::from_iter(strokes.clone().map(|stroke| stroke.sensors));
-let known = || sensors.iter().copied().filter(|&count| count > 0);
-let fewest_sensors = known().min().filter(|&fewest| known().any(|count| count >= fewest + 2));
-let ln_currents = strokes.map(|stroke| stroke.current.ln()).collect();
-Self { axes, ln_currents, sensors, fewest_sensors }
+        let known = || sensors.iter().copied().filter(|&count| count > 0);
+        let fewest_sensors =
+            known().min().filter(|&fewest| known().any(|count| count >= fewest + 2));
+        let ln_currents = strokes.map(|stroke| stroke.current.ln()).collect();
+        Self { axes, ln_currents, sensors, fewest_sensors }
     }
 
     /// From one stroke to each of the first `count`.
@@ -203,9 +216,10 @@ Self { axes, ln_currents, sensors, fewest_sensors }
         let mut currents: Vec<f64> =
             nearest.iter().map(|&key| self.ln_currents[(key % PLACES) as usize]).collect();
         currents.sort_unstable_by(f64::total_cmp);
-        let is_barely_seen = |key: &&u32| Some(self.sensors[(**key % PLACES) as usize]) == self.fewest_sensors;
-let barely_seen = nearest.iter().filter(is_barely_seen).count() as f64 / NEIGHBOURS as f64;
-Centre { floor: quantile(&currents, FLOOR), top: quantile(&currents, 0.9), barely_seen }
+        let is_barely_seen =
+            |key: &&u32| Some(self.sensors[(**key % PLACES) as usize]) == self.fewest_sensors;
+        let barely_seen = nearest.iter().filter(is_barely_seen).count() as f64 / NEIGHBOURS as f64;
+        Centre { floor: quantile(&currents, FLOOR), top: quantile(&currents, 0.9), barely_seen }
     }
 
     /// The correlation of a centre's floor with that of its surroundings, beyond its own storm.

@@ -3,13 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::merged::Summary;
-use super::unevenness::Unevenness;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
-use crate::reading::{Positives, RejectLimit, Source, by_reason};
+use crate::reading::{Positives, RejectLimit, Sieve, Source, by_reason};
 use crate::support::text::{counted, grouped, some_of};
-use crate::reading::Sieve;
 
 const SHOWN: usize = 5;
 
@@ -34,8 +32,8 @@ impl Summary {
             }
         }
         all.extend(of_files.into_iter().map(|(warning, (files, rows))| match rows {
-            0 => warning.clone().within(some_of(&files)),
-            _ => warning.clone().within(format!("{}, {}", some_of(&files), counted(rows, "row"))),
+            0 => warning.clone().in_files(some_of(&files)),
+            _ => warning.clone().in_files(format!("{}, {}", some_of(&files), counted(rows, "row"))),
         }));
         all.extend(self.rejections().map(|facts| Warning::new("rejected-rows", facts)));
         let is_lost =
@@ -43,7 +41,8 @@ impl Summary {
         let lost: Vec<_> = self.sources.iter().filter(is_lost).map(|source| &source.path).collect();
         if !lost.is_empty() {
             all.push(
-                Warning::new("all-rows-rejected", "every row was rejected").within(some_of(&lost)),
+                Warning::new("all-rows-rejected", "every row was rejected")
+                    .in_files(some_of(&lost)),
             );
         }
         let rows = self.rows();
@@ -56,21 +55,22 @@ impl Summary {
         }
         all.extend(self.weak_positives());
         all.extend(self.detection_warnings());
-all
-}
+        all
+    }
 
-fn detection_warnings(&self) -> impl Iterator<Item = Warning> {
-let filters = &self.summarizer.reader.filters;
-let unevenness = self.detection.and_then(|detection| detection.unevenness);
-let uneven = unevenness.map(|it| it.warning(filters.sifts(Sieve::Place)));
-// Without a survey only the used strokes are known, and a filter may have raised their floor.
-let is_sifted = [Sieve::Place, Sieve::Current, Sieve::Quality].into_iter().any(|it| filters.sifts(it));
-let of_archive = match self.surveyed() {
-Some(surveyed) => surveyed.detection,
-None => self.detection.filter(|_| !is_sifted),
-};
-uneven.into_iter().chain(of_archive.and_then(|detection| detection.low_sensitivity()))
-}
+    fn detection_warnings(&self) -> impl Iterator<Item = Warning> {
+        let filters = &self.summarizer.reader.filters;
+        let unevenness = self.detection.and_then(|detection| detection.unevenness);
+        let uneven = unevenness.map(|it| it.warning(filters.sifts(Sieve::Place)));
+        // Without a survey only the used strokes are known, and a filter may have raised their floor.
+        let is_sifted =
+            [Sieve::Place, Sieve::Current, Sieve::Quality].into_iter().any(|it| filters.sifts(it));
+        let of_archive = match self.surveyed() {
+            Some(surveyed) => surveyed.detection,
+            None => self.detection.filter(|_| !is_sifted),
+        };
+        uneven.into_iter().chain(of_archive.and_then(|detection| detection.low_sensitivity()))
+    }
 
     /// Fails if so much was rejected or unreadable that the statistics would mislead.
     pub(crate) fn check_rejects(&self, limit: RejectLimit) -> Result<()> {

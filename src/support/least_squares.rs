@@ -45,8 +45,10 @@ impl<F: Fn(&[f64]) -> Vec<f64>> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<F
 /// the search met a value that is not finite.
 pub fn least_squares(start: &[f64], residuals: impl Fn(&[f64]) -> Vec<f64>) -> Option<Vec<f64>> {
     let problem = Problem { parameters: DVector::from_column_slice(start), residuals };
-    let search = LevenbergMarquardt::new().with_tol(1e-8).with_scale_diag(false).with_stepbound(0.1);
+    let search =
+        LevenbergMarquardt::new().with_tol(1e-8).with_scale_diag(false).with_stepbound(0.1);
     let (solved, report) = search.with_patience(40).minimize(problem);
-    let is_sound = report.objective_function.is_finite() && solved.parameters.iter().all(|it| it.is_finite());
+    let is_sound =
+        report.objective_function.is_finite() && solved.parameters.iter().all(|it| it.is_finite());
     is_sound.then(|| solved.parameters.as_slice().to_vec())
 }

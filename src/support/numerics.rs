@@ -2,8 +2,8 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use statrs::function::erf::{erfc, erfc_inv};
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::erf::{erfc, erfc_inv};
 
 /// `Φ(score)`: the fraction of a standard normal distribution below `score`.
 pub fn normal_below(score: f64) -> f64 {
@@ -117,12 +117,12 @@ pub fn scramble(number: u64) -> u64 {
 
 /// Student's t at a z-score.
 pub fn student(dof: f64, score: f64) -> f64 {
-/// With more degrees of freedom than this, the series is good to 0.1 %.
-const MANY: f64 = 500.0;
-match StudentsT::new(0.0, 1.0, dof) {
-Ok(t) if dof < MANY && score != 0.0 => t.inverse_cdf(normal_below(score)),
-_ => score * (1.0 + (score * score + 1.0) / (4.0 * dof)),
-}
+    /// With more degrees of freedom than this, the series is good to 0.1 %.
+    const MANY: f64 = 500.0;
+    match StudentsT::new(0.0, 1.0, dof) {
+        Ok(t) if dof < MANY && score != 0.0 => t.inverse_cdf(normal_below(score)),
+        _ => score * (1.0 + (score * score + 1.0) / (4.0 * dof)),
+    }
 }
 
 /// The z-score of a 95 % limit.

@@ -113,9 +113,9 @@ pub fn paragraph(lead: &str, text: &str) -> String {
 
 /// With a capital and a full stop.
 pub fn sentence(words: &str) -> String {
-let mut letters = words.chars();
-let capital = letters.next().into_iter().flat_map(char::to_uppercase);
-capital.chain(letters).chain(['.']).collect()
+    let mut letters = words.chars();
+    let capital = letters.next().into_iter().flat_map(char::to_uppercase);
+    capital.chain(letters).chain(['.']).collect()
 }
 
 #[cfg(test)]

@@ -148,16 +148,16 @@ impl Days {
     }
 
     pub fn has_enough_years(&self) -> bool {
-let years = Vec::from_iter(self.strokes.iter().map(|(day, _)| year_of(day)));
-years.chunk_by(i64::eq).count() >= ENOUGH_YEARS
-}
+        let years = Vec::from_iter(self.strokes.iter().map(|(day, _)| year_of(day)));
+        years.chunk_by(i64::eq).count() >= ENOUGH_YEARS
+    }
 
-/// The strokes by year, if there are enough years to tell how much they differ.
-pub fn years(&self) -> Option<Blocks> {
-self.has_enough_years().then(|| self.blocks(Unit::Year))?
-}
+    /// The strokes by year, if there are enough years to tell how much they differ.
+    pub fn years(&self) -> Option<Blocks> {
+        self.has_enough_years().then(|| self.blocks(Unit::Year))?
+    }
 
-/// The strokes in the blocks of a unit. `None` for years if an older summary did not keep them.
+    /// The strokes in the blocks of a unit. `None` for years if an older summary did not keep them.
     pub fn blocks(&self, unit: Unit) -> Option<Blocks> {
         let mut blocks = Blocks { unit, strokes: [0; BLOCKS], histograms: ByMeasure::default() };
         for (day, strokes) in self.strokes.iter() {

@@ -49,6 +49,10 @@ impl Group {
         }
     }
 
+    pub fn without_days(&self) -> Self {
+        Self { tallies: self.tallies.clone(), days: None }
+    }
+
     pub fn days_mut(&mut self) -> &mut Days {
         self.days.get_or_insert_default()
     }

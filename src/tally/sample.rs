@@ -1,6 +1,7 @@
 //! What a summary knows of one quantity: its moments, extremes and histogram.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use crate::support::numerics::weighted_moments;
 
@@ -204,7 +205,7 @@ impl Sample {
     pub fn distance_to(&self, range: Range<f64>, below: impl Fn(f64) -> f64) -> Option<f64> {
         let bins = self.bins();
         let first = bins.partition_point(|bin| bin.middle() < range.start);
-let last = bins.partition_point(|bin| bin.middle() <= range.end).max(1) - 1;
+        let last = bins.partition_point(|bin| bin.middle() <= range.end).max(1) - 1;
         let mass = self.from_bin[first];
         let point = |index: usize| {
             let rank = 1.0 - 0.5 * (self.from_bin[index] + self.from_bin[index + 1]) / mass;

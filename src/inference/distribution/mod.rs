@@ -5,6 +5,7 @@ pub mod tabulated;
 
 use std::f64::consts::LN_10;
 
+use super::methods::shaped::Shaped;
 use crate::inference::distribution::statistics::Statistic;
 use crate::inference::distribution::tabulated::Tabulated;
 use crate::inference::speeds::table::Spread;
@@ -19,7 +20,7 @@ pub enum Distribution {
     /// By the mean and standard deviation of the logarithm.
     LogNormal(Spread),
     Tabulated(Tabulated),
-Shaped(Box<Shaped>),
+    Shaped(Box<Shaped>),
 }
 
 impl Distribution {
@@ -31,15 +32,19 @@ impl Distribution {
             }
 
             (Statistic::Constant(constant), Self::Shaped(shaped)) => constant.of(shaped.form),
-(Statistic::Constant(_), _) => None,
+            (Statistic::Constant(_), _) => None,
 
-(Statistic::Mean, Self::Shaped(shaped)) => Some(shaped.moments(|current| current).mean),
-(Statistic::Sd, Self::Shaped(shaped)) => Some(shaped.moments(|current| current).sd),
-(Statistic::GeometricMean, Self::Shaped(shaped)) => Some(shaped.moments(f64::ln).mean.exp()),
-(Statistic::SigmaLn, Self::Shaped(shaped)) => Some(shaped.moments(f64::ln).sd),
-(Statistic::Quantile(fraction), Self::Shaped(shaped)) => Some(shaped.form.at_score(normal_score(fraction))),
+            (Statistic::Mean, Self::Shaped(shaped)) => Some(shaped.moments(|current| current).mean),
+            (Statistic::Sd, Self::Shaped(shaped)) => Some(shaped.moments(|current| current).sd),
+            (Statistic::GeometricMean, Self::Shaped(shaped)) => {
+                Some(shaped.moments(f64::ln).mean.exp())
+            }
+            (Statistic::SigmaLn, Self::Shaped(shaped)) => Some(shaped.moments(f64::ln).sd),
+            (Statistic::Quantile(fraction), Self::Shaped(shaped)) => {
+                Some(shaped.form.at_score(normal_score(fraction)))
+            }
 
-(Statistic::Mean, Self::Moments(plain)) => Some(plain.mean),
+            (Statistic::Mean, Self::Moments(plain)) => Some(plain.mean),
             (Statistic::Sd, Self::Moments(plain)) => Some(plain.sd),
             (_, Self::Moments(_)) => None,
 
@@ -85,8 +90,8 @@ impl Distribution {
         match self {
             Self::Observed(sample) => Some(sample.fraction_above(current)),
             Self::Moments(_) => None,
-Self::Shaped(shaped) => Some(shaped.form.fraction_above(current)),
-Self::LogNormal(ln) if ln.sd == 0.0 => Some(f64::from(ln.mean > current.ln() + 1e-12)),
+            Self::Shaped(shaped) => Some(shaped.form.fraction_above(current)),
+            Self::LogNormal(ln) if ln.sd == 0.0 => Some(f64::from(ln.mean > current.ln() + 1e-12)),
             Self::LogNormal(ln) => Some(normal_above((current.ln() - ln.mean) / ln.sd)),
             Self::Tabulated(table) => Some(table.fraction_above(current)),
         }

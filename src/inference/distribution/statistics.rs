@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::inference::Constant;
 use crate::inference::published::PROTECTION_LEVELS;
 
 /// One number about a distribution. Currents are in A.
@@ -18,8 +19,8 @@ pub enum Statistic {
     Above(f64),
     /// The fraction of strokes between the limits of the protection level with this index.
     Inside(usize),
-/// Of a fitted shape.
-Constant(Constant),
+    /// Of a fitted shape.
+    Constant(Constant),
 }
 
 impl Statistic {
@@ -32,15 +33,15 @@ impl Statistic {
 
     /// A report's statistics, in the order of its columns.
     pub fn of_report(thresholds: &[f64], more_quantiles: &[f64], has_shapes: bool) -> Arc<[Self]> {
-let mut quantiles = [&[0.01, 0.05, 0.5, 0.95, 0.99], more_quantiles].concat();
-quantiles.sort_by(f64::total_cmp);
-quantiles.dedup_by(|a, b| *a as f32 == *b as f32);
+        let mut quantiles = [&[0.01, 0.05, 0.5, 0.95, 0.99], more_quantiles].concat();
+        quantiles.sort_by(f64::total_cmp);
+        quantiles.dedup_by(|a, b| *a as f32 == *b as f32);
         [Self::Mean, Self::Sd, Self::GeometricMean, Self::SigmaLn, Self::SigmaLog10]
             .into_iter()
             .chain(quantiles.into_iter().map(Self::Quantile))
             .chain(thresholds.iter().copied().map(Self::Above))
             .chain((0..PROTECTION_LEVELS.len()).map(Self::Inside))
-.chain(Constant::ALL.into_iter().filter(|_| has_shapes).map(Self::Constant))
+            .chain(Constant::ALL.into_iter().filter(|_| has_shapes).map(Self::Constant))
             .collect()
     }
 
@@ -62,9 +63,9 @@ quantiles.dedup_by(|a, b| *a as f32 == *b as f32);
 
     pub fn is_current(self) -> bool {
         match self {
-Self::Constant(constant) => constant.is_current(),
-_ => matches!(self, Self::Mean | Self::Sd | Self::GeometricMean | Self::Quantile(_)),
-}
+            Self::Constant(constant) => constant.is_current(),
+            _ => matches!(self, Self::Mean | Self::Sd | Self::GeometricMean | Self::Quantile(_)),
+        }
     }
 }
 

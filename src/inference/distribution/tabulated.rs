@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::inference::speeds::table::Spread;
-use crate::support::numerics::weighted_moments;
+use crate::support::numerics::{normal_score, weighted_moments};
 
 /// A position, and the fraction above it.
 pub type Knot = (f64, f64);
@@ -71,26 +71,27 @@ impl Tabulated {
     }
 
     /// With `tilt` times its z-score taken from the logarithm of each quantile.
-pub fn without_tilt(self, tilt: f64) -> Self {
-/// The two ends have no z-score, and are moved as this fraction would be.
-const OUTERMOST: f64 = 1e-7;
-if tilt == 0.0 {
-return self;
-}
-let mut knots = Vec::with_capacity(self.knots.len());
-let mut highest = f64::MIN;
-for (place, &(_, above)) in self.places().zip(self.knots.iter()) {
-let score = -normal_score(above.clamp(OUTERMOST, 1.0 - OUTERMOST));
-highest = highest.max(place - tilt * score);
-knots.push((highest, above));
-}
-let cells = knots.windows(2).map(|ends| (ends[0].0.midpoint(ends[1].0), ends[0].1 - ends[1].1));
-let plain = weighted_moments(cells.clone().map(|(ln, weight)| (ln.exp(), weight))).into();
-let ln = weighted_moments(cells).into();
-Self::new(knots, plain, ln)
-}
+    pub fn without_tilt(self, tilt: f64) -> Self {
+        /// The two ends have no z-score, and are moved as this fraction would be.
+        const OUTERMOST: f64 = 1e-7;
+        if tilt == 0.0 {
+            return self;
+        }
+        let mut knots = Vec::with_capacity(self.knots.len());
+        let mut highest = f64::MIN;
+        for (place, &(_, above)) in self.places().zip(self.knots.iter()) {
+            let score = -normal_score(above.clamp(OUTERMOST, 1.0 - OUTERMOST));
+            highest = highest.max(place - tilt * score);
+            knots.push((highest, above));
+        }
+        let cells =
+            knots.windows(2).map(|ends| (ends[0].0.midpoint(ends[1].0), ends[0].1 - ends[1].1));
+        let plain = weighted_moments(cells.clone().map(|(ln, weight)| (ln.exp(), weight))).into();
+        let ln = weighted_moments(cells).into();
+        Self::new(knots, plain, ln)
+    }
 
-fn places(&self) -> impl Iterator<Item = f64> {
+    fn places(&self) -> impl Iterator<Item = f64> {
         self.knots.iter().map(|knot| self.start + knot.0 * self.width)
     }
 

@@ -13,7 +13,8 @@ use crate::inference::distribution::statistics::{Statistic, Statistics};
 use crate::inference::estimate::SamplingUnit;
 use crate::inference::intervals::sampling_error::{AtNodes, NODES, Scale};
 use crate::inference::methods::{Method, NoAnswer};
-use crate::support::numerics::sample_moments;
+use crate::support::numerics::{sample_moments, student};
+use crate::tally::{BLOCKS, Blocks, Unit};
 
 /// With fewer effective days there is no interval.
 pub const LEAST_DAYS: f64 = 3.0;
@@ -23,21 +24,22 @@ pub struct Jackknife {
     pub unit: SamplingUnit,
     student: AtNodes<f64>,
     replicates: Vec<Option<Statistics>>,
-/// The block that each of them lacks.
-blocks: Vec<usize>,
+    /// The block that each of them lacks.
+    blocks: Vec<usize>,
 }
 
 impl Jackknife {
     /// Some of the statistics without each of all blocks. An empty block leaves the `whole`.
-pub fn by_block(&self, statistics: &Arc<[Statistic]>, whole: &Statistics) -> Vec<Statistics> {
-let mut all = vec![whole.clone(); BLOCKS];
-for (&block, replicate) in self.blocks.iter().zip(&self.replicates) {
-all[block] = Statistics::new(statistics, |statistic| replicate.as_ref()?.get(statistic));
-}
-all
-}
+    pub fn by_block(&self, statistics: &Arc<[Statistic]>, whole: &Statistics) -> Vec<Statistics> {
+        let mut all = vec![whole.clone(); BLOCKS];
+        for (&block, replicate) in self.blocks.iter().zip(&self.replicates) {
+            all[block] =
+                Statistics::new(statistics, |statistic| replicate.as_ref()?.get(statistic));
+        }
+        all
+    }
 
-/// How far the confidence limits lie from the estimate, on `scale`.
+    /// How far the confidence limits lie from the estimate, on `scale`.
     pub fn offsets(&self, statistic: Statistic, scale: Scale) -> Option<AtNodes<f64>> {
         let value = |replicate: &Option<Statistics>| {
             Some(scale.to(statistic, replicate.as_ref()?.get(statistic)?))
@@ -75,8 +77,7 @@ impl Jackknives {
             |result: Distribution| Statistics::new(statistics, |it| result.statistic(it));
         for (index, &strokes) in sizes.iter().enumerate() {
             // A restoration also rests on other groups' strokes, which any block of days may hold.
-            let moves_restoration =
-                case.setup.restoration.is_some() && blocks.unit == Unit::Day;
+            let moves_restoration = case.setup.restoration.is_some() && blocks.unit == Unit::Day;
             if strokes == 0 && !moves_restoration {
                 continue;
             }
@@ -86,8 +87,8 @@ impl Jackknives {
                 for &method in methods {
                     let result = part.and_then(|part| replicate(case, part, method));
                     let jackknife = &mut all.methods[method as usize];
-jackknife.replicates.push(result.map(describe));
-jackknife.blocks.push(index);
+                    jackknife.replicates.push(result.map(describe));
+                    jackknife.blocks.push(index);
                 }
             });
         }
@@ -108,7 +109,8 @@ fn without_block<T>(
     block: usize,
     work: impl FnOnce(Option<&Case>) -> T,
 ) -> T {
-    let samples = whole.samples.thinned(|measure, value| blocks.kept_without(measure, block, value));
+    let samples =
+        whole.samples.thinned(|measure, value| blocks.kept_without(measure, block, value));
     let setup = Setup { without_block: (blocks.unit == Unit::Day).then_some(block), ..whole.setup };
     work(Case::new(setup, &samples).as_ref())
 }

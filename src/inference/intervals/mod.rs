@@ -123,7 +123,9 @@ impl Replicates {
         };
         let sampling = (method.properties().sampling_error)(case, method, result)?;
         let restoration_error = match case.setup.restoration {
-            Some(restoration) if case.restores(method) => restoration.model_error(&case.recorded_fields()?, case.to_current()),
+            Some(restoration) if case.restores(method) => {
+                restoration.model_error(&case.recorded_fields()?, case.to_current())
+            }
             _ => 0.0,
         };
         let scale = Scale { resolution };
@@ -216,12 +218,12 @@ impl Uncertainty<'_> {
     }
 
     /// The lower and the upper limits from sampling alone.
-pub fn sampling_limits(&self, statistics: &Arc<[Statistic]>) -> [Statistics; 2] {
-let trial = self.trial(&[ErrorSource::Sampling]);
-[0, 1].map(|side| Statistics::new(statistics, |it| Some(self.limits(it, &trial)?[side])))
-}
+    pub fn sampling_limits(&self, statistics: &Arc<[Statistic]>) -> [Statistics; 2] {
+        let trial = self.trial(&[ErrorSource::Sampling]);
+        [0, 1].map(|side| Statistics::new(statistics, |it| Some(self.limits(it, &trial)?[side])))
+    }
 
-/// The lower and upper limits of the exceedance curve, point by point.
+    /// The lower and upper limits of the exceedance curve, point by point.
     ///
     /// The true curve falls, so an upper limit also holds for every larger current, and a lower one
     /// for every smaller. That evens out the far tail, where one stroke can decide a limit.

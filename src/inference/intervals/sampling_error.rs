@@ -1,11 +1,13 @@
 //! How each method's statistics would vary over archives of the same size.
 
-use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
+use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::inference::distribution::Distribution;
 use crate::inference::distribution::statistics::Statistic;
 use crate::inference::methods::{Answer, NoAnswer};
-use crate::support::numerics::{normal_below, normal_score, sample_moments, weighted_moments};
+use crate::support::numerics::{
+    normal_below, normal_score, sample_moments, student, weighted_moments,
+};
 use crate::tally::Sample;
 
 /// An error is tabulated at these z-scores, and interpolated between them.
@@ -130,7 +132,7 @@ impl<'a> Counted<'a> {
         let strokes = |above: f64| strokes_for_fraction(sample, above) / inflation;
         Some(match statistic {
             Statistic::Constant(_) => return None,
-Statistic::Mean => shifted(relative_error(sample)?),
+            Statistic::Mean => shifted(relative_error(sample)?),
             Statistic::GeometricMean => {
                 let count = sample.effective_count_for(|value| value.ln() - sample.ln_mean());
                 shifted(sample.ln_sd()? / count.sqrt())
@@ -170,8 +172,8 @@ pub enum SamplingError<'a> {
     Resampled {
         refits: Vec<Distribution>,
         /// For a result that keeps the sample's ranks.
-counted: Option<Counted<'a>>,
-},
+        counted: Option<Counted<'a>>,
+    },
 }
 
 impl SamplingError<'_> {
@@ -185,8 +187,11 @@ impl SamplingError<'_> {
                 let scaled = refits.iter().map(|refit| refit.statistic(statistic).map(to_scale));
                 let (_, error) = sample_moments(&scaled.collect::<Option<Vec<_>>>()?);
                 let resampled = NODES.map(|score| to_scale(value) + score * error);
-                let is_ranked = statistic.is_fraction() || matches!(statistic, Statistic::Quantile(_));
-let Some(counted) = counted.as_ref().filter(|_| is_ranked) else { return Some(resampled) };
+                let is_ranked =
+                    statistic.is_fraction() || matches!(statistic, Statistic::Quantile(_));
+                let Some(counted) = counted.as_ref().filter(|_| is_ranked) else {
+                    return Some(resampled);
+                };
                 // Resampling shows neither the smoothing's error nor the strokes that a tail happens to lack.
                 let counted = counted.limits(statistic, value)?.map(to_scale);
                 std::array::from_fn(|node| {

@@ -52,14 +52,16 @@ impl NoAnswer {
                 "the speeds, with any `network-scatter`, scatter more than the fields do"
             }
             Self::ImpossibleCorrelation => "these two distributions cannot have this correlation",
-            Self::NeedsCurrentCorrelation => "takes the speed's correlation with the current (`rho-iv`), not with the field",
-Self::TooFewForShape => "needs 200 strokes or more",
+            Self::NeedsCurrentCorrelation => {
+                "takes the speed's correlation with the current (`rho-iv`), not with the field"
+            }
+            Self::TooFewForShape => "needs 200 strokes or more",
             Self::TooFewStrokes => "needs 30 strokes or more",
             Self::TooFewValues => "the strokes have too few distinct values",
             Self::NoConvergence => "the fit did not converge",
             Self::TooFewDetected => "too few distinct strokes are above the detection threshold",
             Self::MostlyCensored => "over half of the strokes are above `censor-above`",
-Self::NotRestorable => "the missed strokes cannot be restored",
+            Self::NotRestorable => "the missed strokes cannot be restored",
             Self::MostlyUndetected => {
                 "no log-normal fits unless over 90 % of strokes are below the detection threshold"
             }

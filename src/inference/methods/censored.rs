@@ -1,12 +1,22 @@
 //! The log-normal fit to fields of which the strongest are known only to be above a level.
 
+use super::lognormal::FieldFit;
+use crate::inference::NoAnswer;
+use crate::support::numerics::normal_score;
+use crate::tally::{Bin, Sample, WeightedBin};
+
 /// The censored strokes are spread over so many quantiles of the fit's tail.
 const TAIL_POINTS: usize = 64;
 const MOST_ROUNDS: usize = 200;
 
 /// By expectation and maximisation: the censored strokes take the tail of the last `fit`.
-pub fn fit(fields: &Sample, level: f64, fit: impl Fn(&Sample) -> Result<FieldFit, NoAnswer>) -> Result<FieldFit, NoAnswer> {
-    let (known, censored): (Vec<_>, Vec<_>) = fields.weighted_bins().partition(|part| part.bin.middle() <= level);
+pub fn fit(
+    fields: &Sample,
+    level: f64,
+    fit: impl Fn(&Sample) -> Result<FieldFit, NoAnswer>,
+) -> Result<FieldFit, NoAnswer> {
+    let (known, censored): (Vec<_>, Vec<_>) =
+        fields.weighted_bins().partition(|part| part.bin.middle() <= level);
     let mut fitted = fit(fields)?;
     let Some(weakest) = censored.first() else { return Ok(fitted) };
     let mass: f64 = censored.iter().map(|part| part.mass).sum();
@@ -23,7 +33,8 @@ pub fn fit(fields: &Sample, level: f64, fit: impl Fn(&Sample) -> Result<FieldFit
         };
         let completed = Vec::from_iter(known.iter().copied().chain((0..TAIL_POINTS).map(point)));
         let next = fit(&Sample::of_weighted_bins(&completed).ok_or(NoAnswer::TooFewValues)?)?;
-        let is_settled = (next.ln.sd - fitted.ln.sd).abs() + (next.ln.mean - fitted.ln.mean).abs() < 1e-6;
+        let is_settled =
+            (next.ln.sd - fitted.ln.sd).abs() + (next.ln.mean - fitted.ln.mean).abs() < 1e-6;
         fitted = next;
         if is_settled {
             break;

@@ -91,8 +91,8 @@ pub enum SpeedUse {
 pub enum AssumedShape {
     Any,
     LogNormal,
-/// Several constants, which take long to fit. Such a method runs only if it is named.
-OfAStandard,
+    /// Several constants, which take long to fit. Such a method runs only if it is named.
+    OfAStandard,
 }
 
 impl Method {
@@ -168,27 +168,27 @@ impl Method {
                 solve: deconvolved::solve,
                 solve_part: deconvolved::solve_part,
                 sampling_error: deconvolved::sampling_error,
-},
-Self::TwoSegment => Properties {
-name: "two-segment",
-meaning: "allows for the speed's scatter; assumes CIGRE's two log-normal segments",
-speed: SpeedUse::Distribution,
-shape: AssumedShape::OfAStandard,
-rank: 30,
-solve: shaped::two_segment,
-solve_part: shaped::solve_part,
-sampling_error: shaped::sampling_error,
-},
-Self::Mixture => Properties {
-name: "mixture",
-meaning: "allows for the speed's scatter; assumes two log-normal populations",
-speed: SpeedUse::Distribution,
-shape: AssumedShape::OfAStandard,
-rank: 40,
-solve: shaped::mixture,
-solve_part: shaped::solve_part,
-sampling_error: shaped::sampling_error,
-},
+            },
+            Self::TwoSegment => Properties {
+                name: "two-segment",
+                meaning: "allows for the speed's scatter; assumes CIGRE's two log-normal segments",
+                speed: SpeedUse::Distribution,
+                shape: AssumedShape::OfAStandard,
+                rank: 30,
+                solve: shaped::two_segment,
+                solve_part: shaped::solve_part,
+                sampling_error: shaped::sampling_error,
+            },
+            Self::Mixture => Properties {
+                name: "mixture",
+                meaning: "allows for the speed's scatter; assumes two log-normal populations",
+                speed: SpeedUse::Distribution,
+                shape: AssumedShape::OfAStandard,
+                rank: 40,
+                solve: shaped::mixture,
+                solve_part: shaped::solve_part,
+                sampling_error: shaped::sampling_error,
+            },
         }
     }
 
@@ -212,13 +212,13 @@ sampling_error: shaped::sampling_error,
     }
 
     /// Whether it goes on beyond the strokes, and so can take a threshold or a level of saturation.
-pub(crate) fn assumes_shape(self) -> bool {
-self.properties().shape != AssumedShape::Any
-}
+    pub(crate) fn assumes_shape(self) -> bool {
+        self.properties().shape != AssumedShape::Any
+    }
 
-pub(crate) fn has_constants(self) -> bool {
-self.properties().shape == AssumedShape::OfAStandard
-}
+    pub(crate) fn has_constants(self) -> bool {
+        self.properties().shape == AssumedShape::OfAStandard
+    }
 
     pub(crate) fn fits_lognormal(self) -> bool {
         self.properties().shape == AssumedShape::LogNormal

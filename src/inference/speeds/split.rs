@@ -4,6 +4,11 @@
 //! `σ √(1 − r²)`, where `z` is the current's z-score. A method takes out the rest as it would any
 //! scatter, and then the first part from each quantile.
 
+use crate::Correlation;
+use crate::inference::{NoAnswer, SpeedTable};
+use crate::support::numerics::{normal_density, normal_score};
+use crate::tally::Sample;
+
 pub struct SplitScatter {
     /// `r σ`.
     pub tilt: f64,
@@ -12,7 +17,11 @@ pub struct SplitScatter {
 }
 
 impl SplitScatter {
-    pub fn new(fields: &Sample, speeds: &SpeedTable, correlation: Correlation) -> Result<Self, NoAnswer> {
+    pub fn new(
+        fields: &Sample,
+        speeds: &SpeedTable,
+        correlation: Correlation,
+    ) -> Result<Self, NoAnswer> {
         let rho = match correlation {
             Correlation::CurrentSpeed(rho) => rho,
             _ if speeds.is_fixed() && correlation.setting().1 == 0.0 => 0.0,

@@ -201,12 +201,13 @@ impl SpeedTable {
     }
 
     /// The Pearson correlation of the speed with its own z-score.
-pub fn correlation_with_score(&self) -> f64 {
-let products = SCORES.iter().zip(&self.speeds).map(|((score, weight), speed)| weight * score * speed);
-products.sum::<f64>() / self.speed.sd
-}
+    pub fn correlation_with_score(&self) -> f64 {
+        let products =
+            SCORES.iter().zip(&self.speeds).map(|((score, weight), speed)| weight * score * speed);
+        products.sum::<f64>() / self.speed.sd
+    }
 
-/// The Pearson correlation of the speed with a log-normal quantity whose logarithm has this
+    /// The Pearson correlation of the speed with a log-normal quantity whose logarithm has this
     /// `variance`, and this `covariance` with the speed's z-score.
     pub fn correlation_with_lognormal(&self, covariance: f64, variance: f64) -> f64 {
         // Weighting by the quantity shifts the z-score's mean by the covariance.

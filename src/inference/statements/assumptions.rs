@@ -19,9 +19,9 @@ impl Facts<'_> {
         all.extend([correlation, models]);
         all.extend(self.calibration());
         all.extend(self.missed_strokes());
-if let Some(level) = settings.censor_above {
-all.push(message!("A stroke that is reported above {} kA counts only as stronger than that (`censor-above`). Beyond it, the fitted shape decides.", level.0 / 1e3));
-}
+        if let Some(level) = settings.censor_above {
+            all.push(message!("A stroke that is reported above {} kA counts only as stronger than that (`censor-above`). Beyond it, the fitted shape decides.", level.0 / 1e3));
+        }
         all.push(match settings.network_scatter {
             Some(sigma) => message!(
                 "The network's currents scatter about the true ones by {} in ln I \
@@ -83,9 +83,9 @@ all.push(message!("A stroke that is reported above {} kA counts only as stronger
     }
 
     fn calibration(&self) -> Option<Message> {
-if let Some(calibration) = &self.settings.calibration {
-return Some(calibration.assumption());
-}
+        if let Some(calibration) = &self.settings.calibration {
+            return Some(calibration.assumption());
+        }
         let sentence = match self.settings.known_calibration_speed().map(wording::speed) {
             Some(speed) => {
                 message!("The network turned fields into currents with a speed of {}.", speed)

@@ -61,7 +61,7 @@ impl Findings {
         self.groups_with_years += u64::from(tallies.days().is_some_and(Days::has_enough_years));
         self.has_fields |= tallies.field_strokes() > 0;
         self.has_currents_without_fields |= tallies.current_only_strokes() > 0;
-        
+
         self.speed_choices.insert(inference.choice_for(subject.kind));
         for &doubt in doubts {
             let first = || Doubted { count: 0, first_title: title(), fewest_days: f64::INFINITY };
@@ -71,8 +71,7 @@ impl Findings {
             doubted.fewest_days = doubted.fewest_days.min(days);
         }
     }
-
-    }
+}
 
 /// What the assumptions and warnings are drawn from.
 struct Facts<'a> {

@@ -53,9 +53,14 @@ impl Facts<'_> {
             return Some(converted("detection-threshold", "give it in V/m, or "));
         }
         if settings.detection_curve.is_some() {
-            return settings.known_calibration_speed().is_none().then(|| converted("detection-curve", ""));
+            return settings
+                .known_calibration_speed()
+                .is_none()
+                .then(|| converted("detection-curve", ""));
         }
-        if settings.known_calibration_speed().is_some() && !self.findings.has_currents_without_fields {
+        if settings.known_calibration_speed().is_some()
+            && !self.findings.has_currents_without_fields
+        {
             let facts = "`calibration-speed` has no effect, since every stroke has a field";
             return Some(Warning::new("setting-without-effect", facts));
         }
@@ -111,10 +116,14 @@ impl Facts<'_> {
                 Warning::new("lognormal-misfit", facts).remedy(remedy)
             }
             Doubt::PoorFit => {
-let facts = format!("the shape of two-segment or mixture fits badly in {groups}{}", see("fit_distance"));
-Warning::new("poor-fit", facts).remedy("do not quote its constants; deconvolved assumes no shape")
-}
-Doubt::HeavyWeights => {
+                let facts = format!(
+                    "the shape of two-segment or mixture fits badly in {groups}{}",
+                    see("fit_distance")
+                );
+                Warning::new("poor-fit", facts)
+                    .remedy("do not quote its constants; deconvolved assumes no shape")
+            }
+            Doubt::HeavyWeights => {
                 let facts = format!(
                     "in {groups} the result rests on a few heavily weighted strokes, which by the \
                      detection curve the network nearly always misses"

@@ -10,12 +10,12 @@ use super::result::Coverage;
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::{Message, Spelling};
 use crate::diagnostic::warning::Warning;
-use crate::output::{Grid, Outcome, Places, Plot, feature_collection};
+use crate::output::{Grid, InputList, Outcome, Places, Plot, feature_collection};
 use crate::support::wording::paragraph;
 
 impl Outcome for Coverage {
     fn table(&self) -> Result<DataFrame> {
-        Coverage::table(self)
+        self.columns()
     }
 
     fn text(&self, spelling: Spelling) -> String {
@@ -37,13 +37,16 @@ impl Outcome for Coverage {
         &self.assumptions
     }
 
-    fn page(&self, _title: Option<&str>) -> Result<String> {
-        Ok(Coverage::page(self))
+    fn page(&self, title: Option<&str>) -> Result<String> {
+        Ok(self.write_page(title))
+    }
+
+    fn input_list(&self) -> Option<&InputList> {
+        self.input_list.as_deref()
     }
 
     fn plots(&self) -> Result<Vec<Plot>> {
-        let map = self.floor_map();
-        Ok(vec![Plot { svg: map.svg().into_string(), caption: map.caption }])
+        Ok(vec![self.floor_map().plot("")])
     }
 
     fn places(&self) -> Option<Places<'_>> {

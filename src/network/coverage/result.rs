@@ -1,6 +1,7 @@
 //! Each cell's floor and median, and the core.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use polars::df;
 use polars::prelude::DataFrame;
@@ -9,8 +10,11 @@ use serde_json::Value;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::Message;
 use crate::diagnostic::warning::Warning;
-use crate::network::{self, CellIndex};
-use crate::reading::Polarity;
+use crate::inference::{Settings, StrokeKind};
+use crate::network::reach::COMPLETE_OVER_FLOOR;
+use crate::network::{self, CellIndex, Counted, Network};
+use crate::output::InputList;
+use crate::reading::{Polarity, Sieve};
 use crate::region::Footprint;
 use crate::setting::Stored;
 use crate::summary::unevenness::{NEIGHBOURS, judges_negatives};
@@ -20,16 +24,18 @@ use crate::support::threads;
 use crate::support::wording::{kiloamperes, percent};
 use crate::tally::{Group, Sample};
 
+/// A map of the weakest current that a network reports: a row for each cell.
 pub struct Coverage {
-    pub side: f64,
-    pub cells: Vec<Cell>,
-    pub core: Footprint,
-    pub is_even: bool,
+    pub(crate) side: f64,
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) core: Footprint,
+    pub(crate) is_even: bool,
     /// The result in a few sentences.
-    pub findings: Vec<String>,
-    pub assumptions: Vec<Message>,
-    pub warnings: Vec<Warning>,
-    pub provenance: Value,
+    pub(crate) findings: Vec<String>,
+    pub(crate) assumptions: Vec<Message>,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) provenance: Value,
+    pub(crate) input_list: Option<Arc<InputList>>,
 }
 
 pub struct Cell {
@@ -39,11 +45,14 @@ pub struct Cell {
     pub floor: Option<f64>,
     pub median: f64,
     pub is_core: bool,
+    /// Relative to the core.
+    pub stroke_efficiency: Option<f64>,
+    pub flash_efficiency: Option<f64>,
 }
 
 impl Coverage {
     /// From a summary by cells of this side, and then by polarity.
-    pub fn new(summary: &Summary, side: f64, settings: Stored) -> Result<Self> {
+    pub(crate) fn new(summary: &Summary, side: f64, settings: Stored) -> Result<Self> {
         let [all, negatives] = currents_by_cell(summary, side);
         let count = |cells: &BTreeMap<_, Sample>| cells.values().map(Sample::count).sum::<u64>();
         if all.is_empty() {
@@ -58,13 +67,34 @@ impl Coverage {
         let floors = network::floors(&places, side);
         let weighted =
             floors.iter().zip(all.values()).filter_map(|(floor, it)| Some(((*floor)?, it.count())));
-        let limit = summary.unevenness.and(network::core_limit(weighted.collect()));
+        let no_corrections = Settings::default();
+        let network = Network::new(summary, &no_corrections)?;
+        let reach = network.reach();
+        // With a selection, the core is that part of the whole archive's which lies in it.
+        let unevenness =
+            summary.detection.and_then(|it| it.unevenness).or(reach.and_then(|it| it.unevenness));
+        let limit = match reach.filter(|reach| reach.unevenness.is_some()) {
+            Some(reach) if summary.summarizer.reader.filters.sifts(Sieve::Place) => {
+                Some(reach.core_floor())
+            }
+            _ => unevenness.and(network::core_limit(weighted.collect())),
+        };
+        let efficiency = |counted: Counted| {
+            let efficiency = network.efficiency(counted);
+            move |floor: Option<f64>| {
+                Some(efficiency.as_ref()?.of_band(reach?.band_of_floor(floor?), None))
+            }
+        };
+        let of_strokes = efficiency(Counted::Strokes(StrokeKind::default()));
+        let of_flashes = efficiency(Counted::Flashes(StrokeKind::default()));
         let cell = |((&index, currents), floor): ((_, &Sample), Option<f64>)| Cell {
             index,
             strokes: currents.count(),
             floor,
             median: currents.quantile(0.5),
             is_core: limit.is_none() || floor <= limit,
+            stroke_efficiency: of_strokes(floor),
+            flash_efficiency: of_flashes(floor),
         };
         let cells: Vec<Cell> = all.iter().zip(floors).map(cell).collect();
         let mut core =
@@ -78,7 +108,7 @@ impl Coverage {
         let (whole, inside) = (count_and_median(judged.values()), count_and_median(in_core));
         let is_enough = whole.0 >= 2 * NEIGHBOURS as u64;
         let findings = vec![
-            match summary.unevenness {
+            match unevenness {
                 Some(uneven) => format!(
                     "The detection is uneven: the weakest current that is reported varies from {} to {} kA.",
                     kiloamperes(uneven.best),
@@ -123,6 +153,7 @@ impl Coverage {
             cells,
             core,
             is_even: limit.is_none(),
+            input_list: summary.input_list.clone(),
             findings,
             assumptions,
             warnings,
@@ -135,12 +166,12 @@ impl Coverage {
         cell.index.map(|steps| (steps * microdegrees(self.side)) as f64 / 1e6)
     }
 
-    pub fn area_of(&self, cell: &Cell) -> Footprint {
+    pub(super) fn area_of(&self, cell: &Cell) -> Footprint {
         let [south, west] = self.corner(cell);
         Footprint::cell(south, west, self.side)
     }
 
-    pub fn table(&self) -> Result<DataFrame> {
+    pub(super) fn columns(&self) -> Result<DataFrame> {
         let numbers =
             |value: &dyn Fn(&Cell) -> Option<f64>| self.cells.iter().map(value).collect::<Vec<_>>();
         Ok(df!(
@@ -150,6 +181,9 @@ impl Coverage {
             "floor_ka" => numbers(&|cell| Some(cell.floor? / 1e3)),
             "median_ka" => numbers(&|cell| Some(cell.median / 1e3)),
             "core" => self.cells.iter().map(|cell| cell.is_core).collect::<Vec<_>>(),
+            "complete_above_ka" => numbers(&|cell| Some(COMPLETE_OVER_FLOOR * cell.floor? / 1e3)),
+            "stroke_efficiency" => numbers(&|cell| cell.stroke_efficiency),
+            "flash_efficiency" => numbers(&|cell| cell.flash_efficiency),
         )?)
     }
 }
@@ -205,7 +239,7 @@ fn assumptions(noun: &str, side: f64, limit: Option<f64>) -> Vec<Message> {
         "The lightning itself is taken as alike everywhere. Where strokes are truly stronger, as at \
          sea, that looks like the loss of weak ones."
             .to_owned(),
-        "The core is where this network does best. It may miss weak strokes there too.".to_owned(),
+        "The core is where this network does best, and efficiencies are relative to it. It may miss weak strokes too.".to_owned(),
     ];
     core.into_iter().chain(all).map(Message::from).collect()
 }

@@ -20,8 +20,18 @@ impl Classes {
         // Where the values hardly differ, the whole range of colours would show only noise.
         let count =
             ((high / low).ln() / 0.12).clamp(1.0, SHADES.len().min(values.len()) as f64) as usize;
-        let limit = |step: usize| two_digits(low * (high / low).powf(step as f64 / count as f64));
-        let mut limits: Vec<f64> = (1..count).map(limit).collect();
+        let by_ratio =
+            |step: usize| two_digits(low * (high / low).powf(step as f64 / count as f64));
+        let mut limits: Vec<f64> = (1..count).map(by_ratio).collect();
+        // A few extreme values can leave most of the others in one class.
+        let counts_below =
+            limits.iter().map(|&limit| values.partition_point(|&value| value < limit));
+        let edges = Vec::from_iter([0].into_iter().chain(counts_below).chain([values.len()]));
+        if edges.windows(2).any(|ends| 2 * (ends[1] - ends[0]) > values.len()) {
+            limits =
+                (1..count).map(|step| two_digits(values[step * values.len() / count])).collect();
+            limits.retain(|&limit| limit > ends.0);
+        }
         limits.dedup();
         Some(Self { limits, ends })
     }

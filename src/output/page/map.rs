@@ -8,7 +8,8 @@ use maud::{Markup, html};
 use super::basemap::BASEMAP;
 use super::classes::Classes;
 use super::view::View;
-use crate::region::{Footprint, Regions};
+use crate::output::Plot;
+use crate::region::{Footprint, Region, Regions};
 use crate::support::wording::label;
 
 const WIDTH: f64 = 560.0;
@@ -16,7 +17,11 @@ const LEFT: f64 = 44.0;
 const INK: &str = "#1f2933";
 const OUTLINE: &str = "#d1004d";
 const BLANK: &str = "#d5d9dd";
+/// More regions than this get thinner outlines and smaller labels.
 const NAMED_REGIONS: usize = 12;
+/// In pixels: the least buffer that gets an outline, and the height of a line of text.
+const LEAST_OUTLINED: f64 = 4.0;
+const LINE: f64 = 16.0;
 
 pub struct Map<'a> {
     /// Says what the values are, with their unit.
@@ -25,8 +30,8 @@ pub struct Map<'a> {
     pub areas: Vec<(Cow<'a, Footprint>, Option<f64>)>,
     /// What an area without a value means.
     pub blank: &'a str,
-    /// The user's regions.
-    pub regions: Option<&'a Regions>,
+    /// Regions to draw and label, and what they are.
+    pub regions: Option<(&'a Regions, &'a str)>,
     /// A further area to outline, and its name.
     pub outlined: Option<(&'a Footprint, &'a str)>,
 }
@@ -37,12 +42,12 @@ fn rings(area: &Footprint) -> impl Iterator<Item = &LineString> {
 
 impl Map<'_> {
     pub fn figure(&self) -> Markup {
-        html! { figure.map { figcaption { (self.caption) } (self.svg()) } }
+        html! { figure.map { figcaption { (self.caption) } (self.draw(&[])) } }
     }
 
-    /// Empty if there is nothing to show.
-    pub fn svg(&self) -> Markup {
-        let regions = self.regions.iter().flat_map(|regions| &regions.all);
+    /// With some lines of text beneath. Empty if there is nothing to show.
+    fn draw(&self, beneath: &[&str]) -> Markup {
+        let regions = self.regions.iter().flat_map(|(regions, _)| &regions.all);
         let shown = self
             .areas
             .iter()
@@ -71,15 +76,23 @@ impl Map<'_> {
                 .flat_map(|area| rings(&area.0))
         };
         let (Coord { x: width, y: height }, land) = (view.size, view.path(&BASEMAP.land));
+        // A corridor of a pixel or less would not show its colour.
+        let is_thin = |region: &Region| {
+            region.buffer > 0.0 && view.pixels(region.buffer) < LEAST_OUTLINED / 2.0
+        };
+        let are_thin = self
+            .regions
+            .is_some_and(|(regions, name)| name == "region" && regions.all.iter().all(is_thin));
         let (key, key_height) = self.key(legend.iter().map(|entry| &entry.1));
         html! {
-            svg xmlns="http://www.w3.org/2000/svg" viewBox={ (-LEFT) " -8 " (width + LEFT + 18.0) " " (height + key_height + 36.0) }
+            svg xmlns="http://www.w3.org/2000/svg" viewBox={ (-LEFT) " -8 " (width + LEFT + 18.0) " " (height + key_height + 36.0 + LINE * beneath.len() as f64) }
                 role="img" aria-label=(self.caption) font-family="sans-serif" font-size="12" fill=(INK) {
                 svg width=(width) height=(height) fill="none" stroke-linejoin="round" {
                     rect width=(width) height=(height) fill="#e9f2f8" {}
                     path d=(land) fill="#fbfaf5" fill-rule="evenodd" {}
                     @for (class, (colour, _)) in &legend {
-                        path d=(view.path(fill(*class))) fill=(colour) fill-opacity=(if class.is_some() { 0.9 } else { 0.55 }) {}
+                        path d=(view.path(fill(*class))) fill=(colour) fill-opacity=(if class.is_some() { 0.9 } else { 0.55 })
+                            stroke=[are_thin.then_some(colour)] stroke-width=[are_thin.then_some(LEAST_OUTLINED)] {}
                     }
                     // A pale edge keeps the lines visible on dark cells.
                     @for (path, dashes) in [(land, "none"), (view.path(&BASEMAP.borders), "4 2")] {
@@ -90,42 +103,51 @@ impl Map<'_> {
                 }
                 (frame(&view))
                 g transform={ "translate(0 " (height + 26.0) ")" } { (key) }
+                @for (index, line) in beneath.iter().enumerate() {
+                    text y=(height + key_height + 24.0 + LINE * (index + 1) as f64) { (line) }
+                }
             }
         }
     }
 
     fn outlines(&self, view: &View) -> Markup {
-        let regions = self.regions.map_or(&[][..], |regions| &regions.all);
-        let outlined =
-            regions.iter().map(|region| region.footprint()).chain(self.outlined.map(|it| it.0));
-        let (outlines, is_crowded) =
-            (view.path(outlined.flat_map(rings)), regions.len() > NAMED_REGIONS);
+        let regions = self.regions.map_or(&[][..], |(regions, _)| &regions.all);
+        // An outline would hide the fill of a thin corridor, and one for each segment would hide all.
+        let is_outlined = |region: &&Region| {
+            region.asset.segment.is_none()
+                && (region.buffer == 0.0 || view.pixels(region.buffer) >= LEAST_OUTLINED)
+        };
+        let outlined = regions.iter().filter(is_outlined).map(Region::footprint);
+        let outlines = view.path(outlined.chain(self.outlined.map(|it| it.0)).flat_map(rings));
+        let is_crowded = regions.len() > NAMED_REGIONS;
+        let is_wide = |region: &&Region| view.pixels(region.buffer) >= LEAST_OUTLINED;
+        let lines =
+            view.path(regions.iter().filter(is_wide).flat_map(|region| &region.shape.lines));
         let sites = regions
             .iter()
             .flat_map(|region| &region.shape.points)
             .filter_map(|&site| view.locate(site));
-        let names = regions.iter().filter(|_| !is_crowded).filter_map(|region| {
-            let (inside, top) =
-                (region.footprint().0.interior_point()?.0, region.footprint().bounds()?.max().y);
-            let place =
-                if region.shape.points.len() == 1 { Coord { y: top, ..inside } } else { inside };
-            Some((view.locate(place)?, label(&region.name)))
-        });
         html! {
             @if !is_crowded { path d=(outlines) stroke="#fff" stroke-width="3.2" {} }
-            path d=(outlines) stroke=(OUTLINE) stroke-width=(if is_crowded { 0.5 } else { 1.6 }) {}
-            path d=(view.path(regions.iter().flat_map(|region| &region.shape.lines))) stroke=(OUTLINE) stroke-dasharray="3 2" {}
+            path d=(outlines) stroke=(OUTLINE) stroke-width=(if is_crowded { 0.4 } else { 1.6 }) {}
+            path d=(lines) stroke=(OUTLINE) stroke-width="0.7" {}
             @for at in sites { circle cx=(format!("{:.1}", at.x)) cy=(format!("{:.1}", at.y)) r="1.8" fill=(OUTLINE) {} }
-            @for (at, name) in names {
-                text x=(at.x.round()) y=((at.y - 6.0).round()) text-anchor="middle" font-weight="bold" fill=(INK)
-                    stroke="#fff" stroke-width="3" paint-order="stroke" { (name) }
+            @for (at, name) in labels(regions, view) {
+                text x=(at.x.round()) y=(at.y.round()) text-anchor="middle" font-size=(if is_crowded { 9 } else { 12 })
+                    font-weight="bold" fill=(INK) stroke="#fff" stroke-width="2.5" paint-order="stroke" { (name) }
             }
         }
     }
 
+    /// A figure that stands alone, with `more` after its caption.
+    pub fn plot(&self, more: &str) -> Plot {
+        let svg = self.draw(&[&self.caption, more]).into_string();
+        Plot { caption: String::new(), svg }
+    }
+
     /// The legend, and its height.
     fn key<'a>(&self, classes: impl Iterator<Item = &'a (&'a str, String)>) -> (Markup, f64) {
-        let outline = self.outlined.map(|it| it.1).or(self.regions.map(|_| "region"));
+        let outline = self.outlined.map(|it| it.1).or(self.regions.map(|(_, name)| name));
         let entries = classes.map(|(colour, text)| (*colour, "none", text.as_str()));
         let (mut x, mut y) = (0.0, 0.0);
         let placed = entries.chain(outline.map(|name| ("none", OUTLINE, name))).map(|(fill, stroke, text)| {
@@ -138,6 +160,32 @@ impl Map<'_> {
         });
         (html! { @for entry in placed { (entry) } }, y + 18.0)
     }
+}
+
+/// Each feature's name once, at the middle of its regions, as far as the names do not collide.
+fn labels(regions: &[Region], view: &View) -> Vec<(Coord, String)> {
+    const MOST_TRIED: usize = 300;
+    let letter = if regions.len() > NAMED_REGIONS { 5.6 } else { 7.4 };
+    let mut placed: Vec<(Coord, String)> = Vec::new();
+    for parts in regions.chunk_by(|a, b| a.feature_name() == b.feature_name()).take(MOST_TRIED) {
+        let region = &parts[parts.len() / 2];
+        let place = match region.shape.points[..] {
+            [site] => Some(site),
+            _ => region.footprint().0.interior_point().map(|point| point.0),
+        };
+        let Some(mut at) = place.and_then(|place| view.locate(place)) else { continue };
+        at.y -= 6.0;
+        let name = label(region.feature_name());
+        let half_width = |name: &str| 0.5 * letter * name.chars().count() as f64;
+        let collides = |(other, text): &(Coord, String)| {
+            (other.x - at.x).abs() < half_width(text) + half_width(&name)
+                && (other.y - at.y).abs() < 1.8 * letter
+        };
+        if !placed.iter().any(collides) {
+            placed.push((at, name));
+        }
+    }
+    placed
 }
 
 /// The border with its degrees, and the scale.

@@ -3,13 +3,15 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::Value;
 
-use crate::diagnostic::message::as_flag;
+use crate::diagnostic::message::{Message, as_flag};
 use crate::diagnostic::warning::Warning;
 use crate::support::text::{counted, grouped};
+use crate::support::wording::sentence;
 
 const LISTED_INPUTS: usize = 100;
+const UNFOLDED_INPUTS: usize = 5;
 
-/// `about` follows the sentence that names the inputs.
+/// `about` stands under the title.
 pub fn document(title: &str, provenance: &Value, about: &str, body: Markup) -> String {
     let page = html! {
         (DOCTYPE)
@@ -23,7 +25,7 @@ pub fn document(title: &str, provenance: &Value, about: &str, body: Markup) -> S
             }
             body {
                 h1 { (title) }
-                p.soft { "From " (count(&provenance["rows"]["used"])) " rows of " (input_names(provenance)) ". " (about) }
+                p.soft { (about) @if !about.is_empty() { " " } "It rests on " (count(&provenance["rows"]["used"])) " rows of " (counted(input_count(provenance), "file")) "." }
                 (body)
                 (rows(&provenance["rows"]))
                 (self::provenance(provenance))
@@ -33,18 +35,19 @@ pub fn document(title: &str, provenance: &Value, about: &str, body: Markup) -> S
     page.into_string()
 }
 
+/// Without the files and settings that they name, which the page's end has.
 pub fn warnings(warnings: &[Warning]) -> Markup {
     html! {
         @if !warnings.is_empty() {
-            div.warnings { h3 { "Warnings" } ul { @for warning in warnings { li { (warning) } } } }
+            div.warnings { h3 { "Warnings" } ul { @for warning in warnings { li { (sentence(&warning.for_readers())) } } } }
         }
     }
 }
 
-pub fn assumptions(provenance: &Value) -> Markup {
+pub fn assumptions(assumptions: &[Message]) -> Markup {
     html! {
         h3 { "The results assume" }
-        ul { @for assumption in list(&provenance["assumptions"]) { li { (plain(assumption)) } } }
+        ul { @for assumption in assumptions { li { (assumption.for_readers()) } } }
     }
 }
 
@@ -71,14 +74,19 @@ fn provenance(provenance: &Value) -> Markup {
     html! {
         h2 { "Provenance" }
         p { "Made by fulmen " (plain(&provenance["version"])) "." }
-        table.facts {
-            thead { tr { th { "input" } th.number { "bytes" } th { "content hash" } } }
-            @for input in inputs.iter().take(LISTED_INPUTS) {
-                tr { td { (plain(&input["path"])) } td.number { (count(&input["size"])) } td { (plain(&input["hash"])) } }
-            }
+        @if !list(&provenance["warnings"]).is_empty() {
+            h3 { "The warnings, with their remedies" }
+            ul.note { @for warning in list(&provenance["warnings"]) { li { (plain(warning)) } } }
         }
-        @if inputs.len() > LISTED_INPUTS {
-            p.note { "The result file’s footer lists all " (input_names(provenance)) "." }
+        details open[inputs.len() <= UNFOLDED_INPUTS] {
+            summary { (counted(input_count(provenance), "input")) }
+            table.facts {
+                thead { tr { th { "input" } th.number { "bytes" } th { "content hash" } } }
+                @for input in inputs.iter().take(LISTED_INPUTS) {
+                    tr { td { (plain(&input["path"])) } td.number { (count(&input["size"])) } td { (plain(&input["hash"])) } }
+                }
+            }
+            @if input_count(provenance) > LISTED_INPUTS as u64 { p.note { "The result’s provenance lists them all." } }
         }
         @for input in list(&provenance["unreadable"]) {
             p.note { "Left out as unreadable: " (plain(&input["path"])) " (" (plain(&input["error"])) ")" }
@@ -100,11 +108,9 @@ fn count(value: &Value) -> String {
     grouped(value.as_u64().unwrap_or(0))
 }
 
-fn input_names(provenance: &Value) -> String {
-    match list(&provenance["inputs"]) {
-        [only] => plain(&only["path"]),
-        several => counted(several.len() as u64, "file"),
-    }
+fn input_count(provenance: &Value) -> u64 {
+    let listed = list(&provenance["inputs"]).len() as u64;
+    provenance["input_list"]["count"].as_u64().unwrap_or(listed)
 }
 
 fn is_set(value: &Value) -> bool {

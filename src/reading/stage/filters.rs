@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use geo::Rect;
+
 use super::Chain;
 use super::bounding_box::BoundingBox;
 use super::chain::Stage;
@@ -141,14 +143,14 @@ impl Filters {
     }
 
     /// A box around the area that they keep, unless that is the whole Earth.
-pub fn bounds(&self) -> Option<Rect> {
-match self.selection.regions().ok()? {
-Some(regions) => Some(regions.bounds()),
-None => Footprint::rectangle(self.bbox?.0).bounds(),
-}
-}
+    pub fn bounds(&self) -> Option<Rect> {
+        match self.selection.regions().ok()? {
+            Some(regions) => Some(regions.bounds()),
+            None => Footprint::rectangle(self.bbox?.0).bounds(),
+        }
+    }
 
-/// Whether one of their stages must see the strokes in time order, even if no flashes are formed.
+    /// Whether one of their stages must see the strokes in time order, even if no flashes are formed.
     pub fn needs_time_order(&self) -> bool {
         self.dedupe_within.is_some()
     }

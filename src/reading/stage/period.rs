@@ -126,14 +126,14 @@ impl Period {
     }
 
     /// Whether it keeps all of a day since 1970.
-pub fn holds_day(&self, day: i64) -> bool {
-let (start, end) = (day.saturating_mul(DAY), (day + 1).saturating_mul(DAY));
-let is_excluded = |span: &Span| span.range().start < end && start < span.range().end;
-let whole = Span { from: self.from, before: self.before }.range();
-whole.start <= start && end <= whole.end && !self.exclude.iter().any(is_excluded)
-}
+    pub fn holds_day(&self, day: i64) -> bool {
+        let (start, end) = (day.saturating_mul(DAY), (day + 1).saturating_mul(DAY));
+        let is_excluded = |span: &Span| span.range().start < end && start < span.range().end;
+        let whole = Span { from: self.from, before: self.before }.range();
+        whole.start <= start && end <= whole.end && !self.exclude.iter().any(is_excluded)
+    }
 
-/// The parts of these days that it keeps. Two periods with the same parts keep the same strokes.
+    /// The parts of these days that it keeps. Two periods with the same parts keep the same strokes.
     pub fn parts_of(&self, days: impl Iterator<Item = i64>) -> Vec<Range<i64>> {
         let kept = self.kept();
         let mut parts = Vec::new();

@@ -18,7 +18,8 @@ fn colour(method: Method) -> RGBColor {
         Method::Lognormal => PALETTE[1],
         Method::Reported => PALETTE[2],
         Method::MeasuredSpeed => PALETTE[3],
-        Method::FixedSpeed => PALETTE[4],
+        Method::FixedSpeed | Method::Mixture => PALETTE[4],
+        Method::TwoSegment => PALETTE[3],
         _ => PALETTE[5],
     }
 }

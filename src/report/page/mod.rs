@@ -9,7 +9,7 @@ use maud::{Markup, Render, html};
 use super::comparison::{self, TAIL, statistic_of};
 use super::{GroupReport, Report, listing, wording};
 use crate::diagnostic::error::Result;
-use crate::inference::{Estimate, Inference, Method, Statistic, Subject};
+use crate::inference::{Estimate, Inference, Method, Statistic};
 use crate::output::listing::{Listing, Weight};
 use crate::output::page;
 use crate::support::text::{counted, grouped};
@@ -18,21 +18,22 @@ use crate::support::wording::{NONE, kiloamperes, label, number, percent};
 const LISTED_GROUPS: usize = 60;
 
 impl Report {
-    pub(super) fn page(&self) -> Result<String> {
-        crate::support::threads::in_pool(self.summarizer.reader.threads, || self.write_page())
+    pub(super) fn page(&self, title: Option<&str>) -> Result<String> {
+        crate::support::threads::in_pool(self.summarizer.reader.threads, || self.write_page(title))
     }
 
-    fn write_page(&self) -> Result<String> {
+    fn write_page(&self, title: Option<&str>) -> Result<String> {
         let inference = Inference::new(&self.settings)?;
         let groups = self.overview.reports(&inference);
         let (warnings, pooled) =
             (self.diagnostics(), Vec::from_iter(self.overview.pooled.iter().map(label)));
         let is_uneven = warnings.iter().any(|warning| warning.code() == "uneven-detection");
         let body = html! {
+            (self.verdict())
             (series::maps(self)?)
             div.cards { @for group in &groups { (card(group, is_uneven)) } }
             (page::warnings(&warnings))
-            (page::assumptions(&self.provenance))
+            (page::assumptions(&self.assumptions))
             @if !groups.is_empty() {
                 (series::trend(self)?)
                 (self.distributions(&groups, &inference)?)
@@ -48,7 +49,12 @@ impl Report {
                 grouped(self.groups.len() as u64)
             ),
         };
-        Ok(page::document("Lightning peak currents", &self.provenance, &about, body))
+        Ok(page::document(
+            title.unwrap_or("Lightning peak currents"),
+            &self.provenance,
+            &about,
+            body,
+        ))
     }
 
     fn distributions(&self, groups: &[GroupReport], inference: &Inference) -> Result<Markup> {
@@ -59,7 +65,7 @@ impl Report {
                     h3 { (group.title()) }
                     div.plots {
                         @if let Some(figure) = distributions::exceedance(group) { (figure?) }
-                        @if let Some(figure) = inference.profile_of(Subject::new(strokes, group.kind)).as_ref().and_then(distributions::histogram) {
+                        @if let Some(figure) = inference.profile_of(strokes.subject()).as_ref().and_then(distributions::histogram) {
                             (figure?)
                         }
                     }
@@ -87,6 +93,14 @@ impl Report {
                 }
             }
             ul.note { @for method in self.methods_shown(false) { li { b { (method) } ": " (method.meaning()) } } }
+            @if let Some(constants) = listing::constants(groups) {
+                h3 { "The constants of the fitted shapes" }
+                (constants)
+            }
+            @if let Some(ratios) = listing::ratios(&self.groups, &self.settings, LISTED_GROUPS) {
+                h3 { "Ratios, with 95 % intervals" }
+                (ratios)
+            }
             @if let Some(errors) = listing::errors(groups) {
                 h3 { "Half-width of the 95 % interval, in per cent, by source of error" }
                 (errors)
@@ -119,7 +133,7 @@ fn card(group: &GroupReport, is_uneven: bool) -> Markup {
                     (counted(group.strokes, "stroke")) "; method " (row.method)
                     @if let Some(model) = row.model { ", " (model) " model" }
                     @if row.currents.intervals.is_some() { "; 95 % intervals in brackets" } "."
-                    @if let Some(note) = &row.note { " Note: " (note.text()) "." }
+                    @if let Some(note) = group.note(row) { " Note: " (note.for_readers()) "." }
                     @if row.fits_badly() { " A log-normal fits these strokes badly." }
                 }
             } @else {

@@ -4,7 +4,6 @@ use maud::{Markup, html};
 use rayon::prelude::*;
 
 use crate::diagnostic::error::Result;
-use crate::diagnostic::message::as_flag;
 use crate::inference::{
     Correlation, DEFAULT_DRAWS, Estimate, Inference, Method, Settings, SpeedChoice,
     SpeedDistribution, Spread, Statistic, StrokeKind, Subject,
@@ -12,14 +11,14 @@ use crate::inference::{
 use crate::output::listing::{Listing, Weight};
 use crate::output::plot::{Axis, Chart, GREY, Mark, PALETTE};
 use crate::physics::stroke::{Model, ModelKind};
+use crate::report::group::Judged;
 use crate::report::{GroupReport, Report};
 use crate::support::wording::{self, NONE};
-use crate::tally::Group;
 
 /// The groups that have one speed distribution.
 struct Study<'a> {
     groups: Vec<&'a GroupReport>,
-    strokes: Vec<&'a Group>,
+    strokes: Vec<&'a Judged<'static>>,
     base: Settings,
     speed: Spread,
     /// The calibration speed in force. Without one, a changed mean speed or model would only
@@ -79,7 +78,7 @@ fn charts_and_table(study: &Study) -> Result<Markup> {
 impl<'a> Study<'a> {
     fn new(
         choice: &SpeedChoice,
-        (groups, strokes): (Vec<&'a GroupReport>, Vec<&'a Group>),
+        (groups, strokes): (Vec<&'a GroupReport>, Vec<&'a Judged<'static>>),
     ) -> Self {
         let settings = &choice.settings;
         let mut base = settings
@@ -88,6 +87,11 @@ impl<'a> Study<'a> {
             .intervals(false)
             .draws(settings.draws.0.min(DEFAULT_DRAWS));
         base.speed_samples = None;
+        base.relative_to = None;
+        // All but its gain is spelled out in the other settings, which the variants change.
+        if base.calibration.take().is_some() {
+            base = base.calibration_speed(choice.calibration_speed());
+        }
         Self {
             groups,
             strokes,
@@ -126,7 +130,7 @@ impl<'a> Study<'a> {
     /// The method to follow for a group: the recommended one, if the assumptions bear on it.
     fn method(group: &GroupReport) -> Method {
         match group.recommended().map(|row| row.method) {
-            Some(method @ (Method::Deconvolved | Method::MonteCarlo)) => method,
+            Some(method) if method.removes_scatter() && method != Method::Moments => method,
             _ => Method::Lognormal,
         }
     }
@@ -141,8 +145,11 @@ impl<'a> Study<'a> {
         let settings = settings
             .map(|settings| settings.methods(methods.iter().copied().chain([Method::Lognormal])));
         let inference = settings.and_then(|settings| Inference::new(&settings).ok());
-        let row = |(&group, &method)| {
-            let rows = inference.as_ref()?.rows(Subject::new(group, StrokeKind::default()));
+        let row = |(group, &method): (&&Judged, _)| {
+            let inference = inference.as_ref()?;
+            let restorer = group.restorer.with_curve(inference.settings().detection_curve.as_ref());
+            let subject = Subject::new(&group.tallies, StrokeKind::default());
+            let rows = inference.rows(subject.restored_by(restorer.as_restoration()));
             rows.into_iter().find(|row| row.method == method)
         };
         self.strokes.iter().zip(&methods).map(row).collect()
@@ -204,13 +211,11 @@ impl<'a> Study<'a> {
                 }),
             ));
         }
-        let correlations = [0.0, -0.3, 0.3].map(Correlation::CurrentSpeed).into_iter();
-        let by_lognormal = correlations.chain([Correlation::FieldSpeed(0.0)]).map(|correlation| {
-            let (name, rho) = correlation.setting();
-            let flag = as_flag(name, Some(&rho.to_string()));
-            (format!("lognormal with {flag}"), Some(base.clone().correlation(correlation)))
-        });
-
+        for rho in [-0.3, 0.3] {
+            let name = format!("correlation of {rho} between current and speed");
+            same_method
+                .push((name, Some(base.clone().correlation(Correlation::CurrentSpeed(rho)))));
+        }
         let cell = |row: Option<Estimate>| {
             let value = |statistic| {
                 row.as_ref()?.currents.statistics.get(statistic).map(wording::kiloamperes)
@@ -224,20 +229,15 @@ impl<'a> Study<'a> {
             let weight = if index == 0 { Weight::Quoted } else { Weight::Plain };
             listing.add(weight, [name], self.run(settings, Self::method).into_iter().map(cell));
         }
-        for (name, settings) in by_lognormal {
-            listing.add(
-                Weight::Plain,
-                [name],
-                self.run(settings, |_| Method::Lognormal).into_iter().map(cell),
-            );
-        }
         listing
             .note("A changed speed distribution is log-normal, and is cut to 0.05c–c.".to_owned());
         if base.network_scatter.is_some() {
             listing.note("The total scatter is held, so the speed’s part in it hardly matters, and cannot exceed it.".to_owned());
         }
         let mut groups = self.strokes.iter();
-        if base.calibration().is_none() && groups.any(|group| group.current_only_strokes() > 0) {
+        if base.known_calibration_speed().is_none()
+            && groups.any(|group| group.tallies.current_only_strokes() > 0)
+        {
             listing.note(format!(
                 "Where the mean speed or the model changes, the network’s calibration is held at {}. \
                  Those lines show the error if the network is not right on average, as the result \

@@ -11,7 +11,7 @@ use crate::inference::{Estimate, Method, Statistic};
 use crate::output::page::Map;
 use crate::output::plot::{Axis, Chart, Mark, PALETTE, Point};
 use crate::report::{GroupReport, Report, column_keys};
-use crate::summary::{GroupKey, KeyValue};
+use crate::summary::{GroupKey, KeyValue, season_of};
 use crate::support::text::grouped;
 
 /// A cell with fewer strokes is left grey.
@@ -71,10 +71,10 @@ impl<'a> Selection<'a> {
         group.estimates.iter().find(|row| row.method == self.method)
     }
 
-    fn note(&self) -> Markup {
+    fn note(&self, has_one_method: bool) -> Markup {
         html! {
             p.note {
-                "The method is " (self.method) " throughout."
+                @if has_one_method { "The method is " (self.method) " throughout, so values may differ a little from the recommended ones." }
                 @if self.total > self.series.len() {
                     " Only the " (self.series.len()) " largest of " (grouped(self.total as u64)) " series are shown."
                 }
@@ -132,7 +132,7 @@ pub fn trend(report: &Report) -> Result<Markup> {
             (plot(Statistic::MEDIAN, "Median", "median, kA").figure()?)
             (plot(Statistic::Q95, "95 % point", "q95, kA").figure()?)
         }
-        (selection.note())
+        (selection.note(true))
         @if report.settings.intervals {
             p.note { "The bands are 95 % intervals. Errors of speed and calibration move all points together." }
         }
@@ -146,6 +146,7 @@ fn position(key: &GroupKey, value: &KeyValue) -> Option<i64> {
             let (year, month) = value.text()?.split_once('-')?;
             Some(12 * year.parse::<i64>().ok()? + month.parse::<i64>().ok()?)
         }
+        GroupKey::Season => (0..4).find(|quarter| value.text() == Some(season_of(3 * quarter + 1))),
         GroupKey::Day => {
             Some(value.text()?.parse::<Date>().ok()?.duration_since(Date::ZERO).as_hours() / 24)
         }
@@ -161,6 +162,7 @@ fn time_axis(key: &GroupKey, labels: &BTreeMap<i64, String>) -> Option<Axis> {
         GroupKey::Month => ("month", 6.0),
         GroupKey::Day => ("day", 4.5),
         GroupKey::MonthOfYear => ("month of the year", 13.0),
+        GroupKey::Season => ("season", 13.0),
         _ => ("hour of the day, UTC", 13.0),
     };
     let mut next = first;
@@ -185,11 +187,13 @@ pub fn maps(report: &Report) -> Result<Markup> {
         return Ok(html! {});
     };
     let regions = summarizer.reader.filters.selection.regions()?;
+    // Where the page lists each group, its map must show the same median.
+    let is_quoted = report.groups.len() <= super::LISTED_GROUPS;
     let map = |series: &Series| {
         let mut groups = series.groups.clone();
         groups.sort_by_key(|group| std::cmp::Reverse(group.strokes));
         let area = |group: &&GroupReport| {
-            let row = group.estimates.iter().find(|row| row.method == selection.method);
+            let row = if is_quoted { group.recommended() } else { selection.row(group) };
             let median = row.and_then(|row| row.currents.statistics.get(Statistic::MEDIAN));
             let shown = median.filter(|_| group.strokes >= LEAST_STROKES);
             Some((summarizer.area_of(&group.id)?, shown.map(|amperes| amperes / 1e3)))
@@ -199,12 +203,12 @@ pub fn maps(report: &Report) -> Result<Markup> {
             caption: format!("Median in kA{part}: {}", series.title),
             areas: groups.iter().take(MOST_CELLS).filter_map(area).collect(),
             blank: "under 10 strokes, or no answer",
-            regions,
+            regions: regions.map(|regions| (regions, "region")),
             outlined: None,
         }
     };
     Ok(html! {
         div.plots.single[selection.series.len() == 1] { @for series in &selection.series { (map(series).figure()) } }
-        (selection.note())
+        (selection.note(!is_quoted))
     })
 }

@@ -9,11 +9,9 @@ use super::{
 };
 use crate::diagnostic::error::Result;
 use crate::reading::{Filters, Order, Polarity, Role, Sieve, Strokes};
-use crate::support::text::time::DAY;
-use crate::tally::SampledStroke;
 use crate::summary::unevenness::Detection;
-use crate::tally::PlaceSample;
-use crate::tally::DayCounts;
+use crate::support::text::time::DAY;
+use crate::tally::{DayCounts, PlaceSample, SampledStroke};
 
 #[derive(Debug)]
 pub struct Surveyed {
@@ -23,29 +21,29 @@ pub struct Surveyed {
     pub fraction: f64,
     /// Whether the times and places were good enough to form flashes.
     pub has_flashes: bool,
-/// What all of them show of the network.
-pub detection: Option<Detection>,
+    /// What all of them show of the network.
+    pub detection: Option<Detection>,
 }
 
 impl Surveyed {
-/// Some thousands of the picked strokes that have a place and a current, in random order.
-pub fn sample(&self, picks: fn(&SurveyedStroke) -> bool) -> Vec<SampledStroke> {
-let mut sample = PlaceSample::default();
-for stroke in self.strokes.iter().filter(|stroke| picks(stroke)) {
-if let Some(sampled) = stroke.sampled() {
-sample.offer(sampled, 0);
-}
-}
-sample.strokes()
-}
+    /// Some thousands of the picked strokes that have a place and a current, in random order.
+    pub fn sample(&self, picks: fn(&SurveyedStroke) -> bool) -> Vec<SampledStroke> {
+        let mut sample = PlaceSample::default();
+        for stroke in self.strokes.iter().filter(|stroke| picks(stroke)) {
+            if let Some(sampled) = stroke.sampled() {
+                sample.offer(sampled, 0);
+            }
+        }
+        sample.strokes()
+    }
 
-/// Kish's effective number of days, if the strokes have times.
-pub fn storm_days(&self) -> Option<f64> {
-let mut days = DayCounts::default();
-self.strokes.iter().filter_map(SurveyedStroke::day).for_each(|day| days.add(day));
-days.0.settle();
-(days.0.total() > 0).then(|| days.effective())
-}
+    /// Kish's effective number of days, if the strokes have times.
+    pub fn storm_days(&self) -> Option<f64> {
+        let mut days = DayCounts::default();
+        self.strokes.iter().filter_map(SurveyedStroke::day).for_each(|day| days.add(day));
+        days.0.settle();
+        (days.0.total() > 0).then(|| days.effective())
+    }
 }
 
 /// A number that is unknown is NaN.
@@ -163,9 +161,10 @@ impl Survey {
         }
         drop(records);
         let has_flashes = form_flashes(&mut strokes, filters).is_some();
-        let mut surveyed = Surveyed { strokes, fraction: self.fraction(), has_flashes, detection: None };
-surveyed.detection = Detection::of(&surveyed.sample(|_| true));
-Ok(surveyed)
+        let mut surveyed =
+            Surveyed { strokes, fraction: self.fraction(), has_flashes, detection: None };
+        surveyed.detection = Detection::of(&surveyed.sample(|_| true));
+        Ok(surveyed)
     }
 }
 

@@ -351,18 +351,18 @@ impl<'a> Cursor<'a> {
 }
 
 /// A day since 1970, as `2016-06-01`.
-pub fn date(day: i64) -> String {
-calendar(day.saturating_mul(DAY)).date().to_string()
+pub fn date_text(day: i64) -> String {
+    calendar(day.saturating_mul(DAY)).date().to_string()
 }
 
 /// From 0 to 365.
 pub fn day_of_year(day: i64) -> usize {
-calendar(day.saturating_mul(DAY)).day_of_year() as usize - 1
+    calendar(day.saturating_mul(DAY)).day_of_year() as usize - 1
 }
 
 /// From 0 to 11.
 pub fn month_of_year(day: i64) -> usize {
-calendar(day.saturating_mul(DAY)).month() as usize - 1
+    calendar(day.saturating_mul(DAY)).month() as usize - 1
 }
 
 #[cfg(test)]

@@ -25,6 +25,7 @@ use crate::inference::distribution::tabulated::Tabulated;
 use crate::inference::intervals::sampling_error::{Counted, SamplingError};
 use crate::inference::methods::{Answer, Method, NoAnswer};
 use crate::inference::speeds::physics::Correlation;
+use crate::inference::speeds::split::SplitScatter;
 use crate::inference::speeds::table::SpeedTable;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::Sample;
@@ -66,8 +67,8 @@ pub struct Deconvolution {
     sigma: f64,
     /// From `ln E` to `ln I` at the mean of the scatter.
     to_current: f64,
-/// See [`SplitScatter`].
-tilt: f64,
+    /// See [`SplitScatter`].
+    tilt: f64,
 }
 
 impl Deconvolution {
@@ -81,8 +82,8 @@ impl Deconvolution {
             return Err(NoAnswer::TooFewValues);
         }
         let to_current = far_field_constant(REFERENCE_DISTANCE).ln() - scatter.mean;
-let split = SplitScatter::new(fields, speeds, rho)?;
-let speeds = split.independent(speeds);
+        let split = SplitScatter::new(fields, speeds, rho)?;
+        let speeds = split.independent(speeds);
         let part = (fields.effective_count() / HANDOVER[0]).log(HANDOVER[1] / HANDOVER[0]);
         let fitted = match (part > 0.0).then(|| Fitted::new(fields, speeds, to_current)) {
             None | Some(Err(NoAnswer::TooFewValues)) => None,
@@ -110,21 +111,23 @@ let speeds = split.independent(speeds);
     fn mix(&self, fields: &Sample, by_spline: impl Fn(&Fitted) -> Tabulated) -> Distribution {
         let shrunk = || shrink::shrunk(fields, self.sigma, self.to_current);
         let tilted = match &self.fitted {
-None => shrunk(),
-Some((fitted, 1.0)) => by_spline(fitted),
-Some((fitted, part)) => shrunk().mixed(&by_spline(fitted), *part),
-};
-Distribution::Tabulated(tilted.without_tilt(self.tilt))
-}
+            None => shrunk(),
+            Some((fitted, 1.0)) => by_spline(fitted),
+            Some((fitted, part)) => shrunk().mixed(&by_spline(fitted), *part),
+        };
+        Distribution::Tabulated(tilted.without_tilt(self.tilt))
+    }
 
-/// The results for histograms whose counts are drawn anew, if the result is the spline's alone.
+    /// The results for histograms whose counts are drawn anew, if the result is the spline's alone.
     pub fn resampled(&self, seed: u64) -> Option<Vec<Distribution>> {
         let Some((fitted, 1.0)) = &self.fitted else { return None };
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let refit = |_| {
             let redraw =
                 |count: f64| Poisson::new(count).map_or(0.0, |poisson| rng.sample(poisson));
-            Distribution::Tabulated(fitted.currents_for(&fitted.histogram.with_counts(redraw)).without_tilt(self.tilt))
+            Distribution::Tabulated(
+                fitted.currents_for(&fitted.histogram.with_counts(redraw)).without_tilt(self.tilt),
+            )
         };
         Some((0..RESAMPLES).map(refit).collect())
     }

@@ -1,6 +1,9 @@
 //! The shapes that are fitted, their free parameters, and the constants that a standard prints.
 
 use crate::inference::published::{CurrentDistribution, LogNormal};
+use crate::inference::{SCORES, Spread};
+use crate::setting::choice;
+use crate::support::numerics::{normal_below, weighted_moments};
 
 /// A break or a population beyond this z-score would rest on a handful of strokes.
 const FARTHEST_SCORE: f64 = 2.5;
@@ -40,7 +43,10 @@ fn score(parameter: f64) -> f64 {
 impl Family {
     /// The first parameter is always the logarithm of a current in A.
     pub fn form(self, parameters: &[f64]) -> CurrentDistribution {
-        let population = |ln_median: f64, spread: f64| LogNormal { median: ln_median.exp(), sigma_ln: sigma(spread) };
+        let population = |ln_median: f64, spread: f64| LogNormal {
+            median: ln_median.exp(),
+            sigma_ln: sigma(spread),
+        };
         match (self, parameters) {
             (Self::TwoSegment, &[ln_break, at, lower, upper]) => {
                 let segment = |spread| population(ln_break - sigma(spread) * score(at), spread);
@@ -52,7 +58,11 @@ impl Family {
                 if one.median <= other.median {
                     CurrentDistribution::Mixture { fraction, first: one, second: other }
                 } else {
-                    CurrentDistribution::Mixture { fraction: 1.0 - fraction, first: other, second: one }
+                    CurrentDistribution::Mixture {
+                        fraction: 1.0 - fraction,
+                        first: other,
+                        second: one,
+                    }
                 }
             }
             _ => CurrentDistribution::LogNormal(population(parameters[0], parameters[1])),
@@ -66,7 +76,9 @@ impl Family {
         let start = |score: f64| match self {
             Self::LogNormal => vec![rough.mean, spread(1.0)],
             Self::TwoSegment => vec![at(score), score, spread(1.1), spread(0.9)],
-            Self::Mixture => vec![at(score / 2.0 - 0.8), spread(0.6), at(score / 2.0 + 0.8), spread(0.6), score],
+            Self::Mixture => {
+                vec![at(score / 2.0 - 0.8), spread(0.6), at(score / 2.0 + 0.8), spread(0.6), score]
+            }
         };
         [-1.0, 0.0, 1.0].map(start).into()
     }
@@ -86,12 +98,17 @@ impl Shaped {
     /// The mean and standard deviation of some function of the current.
     pub fn moments(&self, function: fn(f64) -> f64) -> Spread {
         let of = |form: CurrentDistribution, part: f64| {
-            SCORES.iter().map(move |&(score, weight)| (function(form.at_score(score)), part * weight))
+            SCORES
+                .iter()
+                .map(move |&(score, weight)| (function(form.at_score(score)), part * weight))
         };
         match self.form {
             CurrentDistribution::Mixture { fraction, first, second } => {
                 let first = of(CurrentDistribution::LogNormal(first), fraction);
-                weighted_moments(first.chain(of(CurrentDistribution::LogNormal(second), 1.0 - fraction))).into()
+                weighted_moments(
+                    first.chain(of(CurrentDistribution::LogNormal(second), 1.0 - fraction)),
+                )
+                .into()
             }
             form => weighted_moments(of(form, 1.0)).into(),
         }
@@ -106,7 +123,9 @@ impl Constant {
                 let score = (strong.median / weak.median).ln() / (weak.sigma_ln - strong.sigma_ln);
                 (weak, strong, normal_below(score), Some(form.at_score(score)))
             }
-            CurrentDistribution::Mixture { fraction, first, second } => (first, second, fraction, None),
+            CurrentDistribution::Mixture { fraction, first, second } => {
+                (first, second, fraction, None)
+            }
             _ => return None,
         };
         match self {

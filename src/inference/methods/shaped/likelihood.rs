@@ -5,7 +5,14 @@ use rand_distr::Poisson;
 
 use super::family::{Family, Shaped};
 use crate::inference::distribution::Distribution;
+use crate::inference::methods::Case;
 use crate::inference::published::CurrentDistribution;
+use crate::inference::rounding::Rounding;
+use crate::inference::speeds::split::SplitScatter;
+use crate::inference::{NoAnswer, SpeedTable, Spread};
+use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::least_squares::least_squares;
+use crate::support::numerics::normal_score;
 
 /// In ln E: the width of the histogram's bins, and of the cells of currents that feed them.
 const BIN_WIDTH: f64 = 0.06;
@@ -58,7 +65,8 @@ fn field_edges(case: &Case) -> Result<(Vec<f64>, bool), NoAnswer> {
     let high = case.censored_above().unwrap_or(f64::INFINITY).min(1.5 * fields.max());
     let range = (high / low).ln();
     let bins = (range / BIN_WIDTH).min(MOST_BINS).ceil();
-    let mut edges = Vec::from_iter((0..=bins as usize).map(|edge| low * (range * edge as f64 / bins).exp()));
+    let mut edges =
+        Vec::from_iter((0..=bins as usize).map(|edge| low * (range * edge as f64 / bins).exp()));
     if let Some(rounding) = Rounding::of(fields) {
         let last = edges.len() - 1;
         edges[1..last.max(1)].iter_mut().for_each(|edge| *edge = rounding.nearest_edge(*edge));
@@ -82,9 +90,13 @@ impl Likelihood {
             counts[bin] += part.mass;
             variances[bin] += part.mass * part.weight;
         }
-        let weights = counts.iter().zip(variances).map(|(&count, variance)| if count > 0.0 { variance / count } else { 1.0 });
+        let weights = counts
+            .iter()
+            .zip(variances)
+            .map(|(&count, variance)| if count > 0.0 { variance / count } else { 1.0 });
 
-        let split = SplitScatter::new(&case.fields, speeds, case.setup.settings.physics.correlation)?;
+        let split =
+            SplitScatter::new(&case.fields, speeds, case.setup.settings.physics.correlation)?;
         let kernel = split.independent(speeds).kernel();
         let to_current = far_field_constant(REFERENCE_DISTANCE).ln() - speeds.ln_scatter().mean;
         let first_cell = edges[0].ln() + to_current - kernel.highest - 2.0 * CELL_WIDTH;
@@ -94,7 +106,8 @@ impl Likelihood {
             let end = ((from_first - kernel.lowest) / CELL_WIDTH) as usize + 2;
             // Between cells the fraction above runs straight, so each weight is a second difference.
             let weight = |cell: usize| {
-                let at = |steps: f64| kernel.integral(from_first - (cell as f64 + steps) * CELL_WIDTH);
+                let at =
+                    |steps: f64| kernel.integral(from_first - (cell as f64 + steps) * CELL_WIDTH);
                 (at(-1.0) - 2.0 * at(0.0) + at(1.0)) / CELL_WIDTH
             };
             Some(Edge { first_cell: start, weights: (start..end).map(weight).collect() })
@@ -109,7 +122,10 @@ impl Likelihood {
             edges: edges[skipped..].to_vec(),
             first_cell,
             tilt: split.tilt,
-            rough: Spread { mean: case.fields.ln_mean() + to_current, sd: case.fields.ln_sd().unwrap_or(1.0) },
+            rough: Spread {
+                mean: case.fields.ln_mean() + to_current,
+                sd: case.fields.ln_sd().unwrap_or(1.0),
+            },
         })
     }
 
@@ -121,7 +137,8 @@ impl Likelihood {
     pub fn resampled(&self, rng: &mut impl RngExt) -> Self {
         let mut redrawn = self.clone();
         for (count, weight) in redrawn.counts.iter_mut().zip(&self.weights) {
-            *count = weight * Poisson::new(*count / weight).map_or(0.0, |poisson| rng.sample(poisson));
+            *count =
+                weight * Poisson::new(*count / weight).map_or(0.0, |poisson| rng.sample(poisson));
         }
         redrawn
     }
@@ -145,7 +162,12 @@ impl Likelihood {
     fn expected(&self, form: CurrentDistribution) -> Vec<f64> {
         let of_cells = self.fractions_above(form);
         let above = |edge: &Option<Edge>| match edge {
-            Some(edge) => edge.weights.iter().zip(&of_cells[edge.first_cell..]).map(|(weight, above)| weight * above).sum(),
+            Some(edge) => edge
+                .weights
+                .iter()
+                .zip(&of_cells[edge.first_cell..])
+                .map(|(weight, above)| weight * above)
+                .sum(),
             None => 1.0,
         };
         let above = Vec::from_iter(self.edges.iter().map(above).chain([0.0]));
@@ -157,13 +179,16 @@ impl Likelihood {
     fn residuals(&self, form: CurrentDistribution) -> Vec<f64> {
         let residual = |((expected, &count), weight): ((f64, &f64), &f64)| {
             let surprise = if count > 0.0 { count * (count / expected).ln() } else { 0.0 };
-            (2.0 * (surprise - count + expected).max(0.0) / weight).sqrt().copysign(count - expected)
+            (2.0 * (surprise - count + expected).max(0.0) / weight)
+                .sqrt()
+                .copysign(count - expected)
         };
         self.expected(form).into_iter().zip(&self.counts).zip(&self.weights).map(residual).collect()
     }
 
     pub fn fit(&self, family: Family, start: &[f64]) -> Option<Fit> {
-        let parameters = least_squares(start, |parameters| self.residuals(family.form(parameters)))?;
+        let parameters =
+            least_squares(start, |parameters| self.residuals(family.form(parameters)))?;
         let form = family.form(&parameters);
         let (mut gap, mut widest) = (0.0, 0f64);
         for (expected, count) in self.expected(form).into_iter().zip(&self.counts) {

@@ -7,11 +7,14 @@ mod family;
 mod likelihood;
 
 use family::Family;
+pub use family::{Constant, Shaped};
 use likelihood::Likelihood;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+
+use super::{Answer, Case, SamplingError};
 use crate::inference::distribution::Distribution;
-pub use family::{Constant, Shaped};
+use crate::inference::{Method, NoAnswer, SpeedTable};
 
 const LEAST_STROKES: u64 = 200;
 const RESAMPLES: usize = 60;
@@ -31,7 +34,12 @@ pub fn mixture(case: &Case, speeds: &SpeedTable) -> Result<Answer, NoAnswer> {
     solve(case, speeds, Method::Mixture, Family::Mixture)
 }
 
-fn solve(case: &Case, speeds: &SpeedTable, method: Method, family: Family) -> Result<Answer, NoAnswer> {
+fn solve(
+    case: &Case,
+    speeds: &SpeedTable,
+    method: Method,
+    family: Family,
+) -> Result<Answer, NoAnswer> {
     if case.strokes() < LEAST_STROKES {
         return Err(NoAnswer::TooFewForShape);
     }
@@ -41,13 +49,18 @@ fn solve(case: &Case, speeds: &SpeedTable, method: Method, family: Family) -> Re
         return refit(&likelihood, case.answer(method)?);
     }
     let best_of = |family: Family| {
-        let fits = family.starts(likelihood.rough_currents()).into_iter().filter_map(|start| likelihood.fit(family, &start));
+        let fits = family
+            .starts(likelihood.rough_currents())
+            .into_iter()
+            .filter_map(|start| likelihood.fit(family, &start));
         fits.min_by(|a, b| a.deviance.total_cmp(&b.deviance)).ok_or(NoAnswer::NoConvergence)
     };
     let (fit, single) = (best_of(family)?, best_of(Family::LogNormal)?);
     let caveat = if fit.distance > NOTABLE_DISTANCE + case.fields.effective_count().sqrt().recip() {
         Some(POOR_FIT)
-    } else if single.deviance - fit.deviance < CHANCE_GAIN || single.distance < NOTABLE_DISTANCE / 2.0 {
+    } else if single.deviance - fit.deviance < CHANCE_GAIN
+        || single.distance < NOTABLE_DISTANCE / 2.0
+    {
         Some(NO_BETTER)
     } else {
         None
@@ -56,7 +69,9 @@ fn solve(case: &Case, speeds: &SpeedTable, method: Method, family: Family) -> Re
 }
 
 fn refit(likelihood: &Likelihood, near: &Answer) -> Result<Answer, NoAnswer> {
-    let Distribution::Shaped(near) = &near.distribution else { return Err(NoAnswer::NoConvergence) };
+    let Distribution::Shaped(near) = &near.distribution else {
+        return Err(NoAnswer::NoConvergence);
+    };
     let fit = likelihood.fit(near.family, &near.parameters).ok_or(NoAnswer::NoConvergence)?;
     Ok(fit.distribution().into())
 }
@@ -65,7 +80,11 @@ pub fn solve_part(whole: &Case, part: &Case, method: Method) -> Result<Answer, N
     refit(&Likelihood::new(part, part.setup.speeds)?, whole.answer(method)?)
 }
 
-pub fn sampling_error<'a>(case: &'a Case, method: Method, _: &'a Distribution) -> Option<SamplingError<'a>> {
+pub fn sampling_error<'a>(
+    case: &'a Case,
+    method: Method,
+    _: &'a Distribution,
+) -> Option<SamplingError<'a>> {
     let likelihood = Likelihood::new(case, case.setup.speeds).ok()?;
     let answer = case.answer(method).ok()?;
     let mut rng = ChaCha8Rng::seed_from_u64(case.setup.settings.seed);

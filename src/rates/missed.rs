@@ -1,0 +1,212 @@
+//! The flashes and strokes that the network missed in one row, by each correction in turn.
+//!
+//! A correction adds flashes, and says how strong those are. None takes any away, so the rate above
+//! a current that is always detected stays as it was counted.
+
+use super::currents::{Estimator, Judged, RowStrength};
+use super::events::Events;
+use crate::inference::{Restoration, StrokeKind};
+use crate::network::{Counted, Network, Restorer, Treatment};
+use crate::tally::Sample;
+/// A pooled fit that restores less than this finds the archive complete, but for its own noise.
+const NOTABLE_LOSS: f64 = 1.05;
+
+/// A row's events, recorded or missed.
+pub struct Totals {
+    pub counts: Events<f64>,
+    /// The standard error that the corrections add to the logarithm of the flashes.
+    pub error: f64,
+    /// Multiplies all flashes, weak or strong.
+    uniform_factor: f64,
+    missed: Vec<Missed>,
+}
+
+/// The flashes that one correction adds.
+struct Missed {
+    count: f64,
+    /// The fraction of them above a true current, in A.
+    fraction_above: Box<dyn Fn(f64) -> f64 + Send>,
+}
+
+/// The fraction above a current of what `after` has more than `before`. Each is a total, with its
+/// fraction above that current.
+fn fraction_of_gain(before: (f64, f64), after: (f64, f64)) -> f64 {
+    let gain = after.0 - before.0;
+    if gain <= 0.0 {
+        0.0
+    } else {
+        ((after.0 * after.1 - before.0 * before.1) / gain).clamp(0.0, 1.0)
+    }
+}
+
+impl Missed {
+    fn between(count: f64, before: Sample, after: Sample, to_true: f64) -> Self {
+        let fraction_above = move |current: f64| {
+            let of = |sample: &Sample| (sample.mass(), sample.fraction_above(current / to_true));
+            fraction_of_gain(of(&before), of(&after))
+        };
+        Self { count, fraction_above: Box::new(fraction_above) }
+    }
+}
+
+impl Totals {
+    /// `None` if a correction has no answer for the row.
+    pub fn new(
+        row: &Judged,
+        strength: &RowStrength,
+        network: &Network,
+        estimator: &Estimator,
+        given_efficiency: Option<f64>,
+    ) -> Option<Self> {
+        let recorded = Events::new(|event| row.exposure.count(event));
+        let mut totals =
+            Self { counts: recorded, error: 0.0, uniform_factor: 1.0, missed: Vec::new() };
+        let restorer = network.restorer(row.standing.as_ref(), row.completeness, row.kind);
+        if restorer.is_refused {
+            return None;
+        }
+        let settings = estimator.corrected.settings();
+        let is_by_currents = restorer.by_curve.is_some() || settings.detection_threshold.is_some();
+        let to_true = strength.strength.as_ref().map_or(1.0, |strength| strength.to_true);
+        let needs_sample = restorer.is_needed() || is_by_currents;
+        let mut sample = needs_sample
+            .then(|| estimator.reported(&row.exposure.first_strokes, row.kind))
+            .flatten();
+        let all_strokes = StrokeKind { is_first: None, ..row.kind };
+
+        if let (Some(standing), Some(efficiency), Treatment::Restored) =
+            (&row.standing, row.completeness.efficiency, row.completeness.treatment)
+        {
+            totals.counts.flashes /= efficiency;
+            totals.counts.strokes /=
+                network.completeness(Some(standing), Counted::Strokes(all_strokes)).efficiency?;
+            totals.error = network.count_error(standing, Counted::Flashes(row.kind))?;
+            if let Some(before) = sample.take() {
+                let after =
+                    Restorer { by_curve: None, ..restorer.clone() }.restore(&before, 1.0, None)?;
+                sample = Some(after.clone());
+                totals.missed.push(Missed::between(
+                    totals.counts.flashes - recorded.flashes,
+                    before,
+                    after,
+                    to_true,
+                ));
+            }
+        }
+        let as_in_core = totals.counts.flashes;
+        let corrections_to_core = totals.missed.len();
+
+        if recorded.flashes > 0.0 && is_by_currents {
+            let before = sample?;
+            if let Some(by_curve) = &restorer.by_curve {
+                let after =
+                    Restorer { to_core: None, ..restorer.clone() }.restore(&before, 1.0, None)?;
+                let of_half_point = by_curve.error_of(&before, 1.0, |sample| sample.mass().ln());
+                totals.error =
+                    totals.error.hypot(of_half_point).hypot(settings.calibration_errors().plateau);
+                totals.counts.flashes *= after.mass() / before.mass();
+                totals.missed.push(Missed::between(
+                    totals.counts.flashes - as_in_core,
+                    before,
+                    after,
+                    to_true,
+                ));
+                totals.counts.strokes *= mean_weight(row, network, estimator, all_strokes)?;
+            } else {
+                let missed = below_threshold(strength, &before, as_in_core, estimator)?;
+                totals.counts.flashes += missed.count;
+                totals.counts.strokes *= totals.counts.flashes / as_in_core;
+                totals.missed.push(missed);
+            }
+        }
+
+        match given_efficiency {
+            // It says how many flashes the core misses, and the other correction how strong they are.
+            Some(efficiency) if is_by_currents => {
+                totals.counts.flashes = as_in_core / efficiency;
+                if let Some(missed) = totals.missed.get_mut(corrections_to_core) {
+                    missed.count = totals.counts.flashes - as_in_core;
+                }
+            }
+            Some(efficiency) => totals.uniform_factor = efficiency.recip(),
+            None => {}
+        }
+        let Events { flashes, strokes, .. } = totals.counts;
+        let strokes = strokes.max(flashes);
+        // A missed stroke opens a strike point as often as a recorded subsequent one does.
+        let opening = (recorded.strike_points - recorded.flashes)
+            / (recorded.strokes - recorded.flashes).max(1.0);
+        let strike_points = if totals.missed.is_empty() {
+            recorded.strike_points
+        } else {
+            flashes + opening * (strokes - flashes)
+        };
+        let counts = Events {
+            flashes,
+            strike_points,
+            strokes: if totals.missed.is_empty() { totals.counts.strokes } else { strokes },
+        };
+        totals.counts = Events::new(|event| counts.get(event) * totals.uniform_factor);
+        Some(totals)
+    }
+
+    /// All flashes above a current in A, of which so many were `recorded`.
+    pub fn above(&self, current: f64, recorded: f64) -> f64 {
+        let missed: f64 =
+            self.missed.iter().map(|it| it.count * (it.fraction_above)(current)).sum();
+        (self.uniform_factor * (recorded + missed)).clamp(0.0, self.counts.flashes)
+    }
+
+    /// What a count of zero is multiplied by, for its upper limit.
+    pub fn factor_without_events(&self, row: &Judged) -> f64 {
+        let efficiency = row
+            .completeness
+            .efficiency
+            .filter(|_| row.completeness.treatment == Treatment::Restored);
+        self.uniform_factor / efficiency.unwrap_or(1.0)
+    }
+}
+
+/// The strokes that one of the row's stands for under the detection curve.
+fn mean_weight(
+    row: &Judged,
+    network: &Network,
+    estimator: &Estimator,
+    kind: StrokeKind,
+) -> Option<f64> {
+    let recorded = estimator.reported(row.exposure.all_strokes.as_ref()?, kind)?;
+    let restorer = network.restorer(row.standing.as_ref(), row.completeness, kind);
+    let as_in_core =
+        Restorer { by_curve: None, ..restorer.clone() }.restore(&recorded, 1.0, None)?;
+    Some(restorer.restore(&recorded, 1.0, None)?.mass() / as_in_core.mass())
+}
+
+/// What a truncated fit has more than the row's `flashes`, whose currents are `sample`.
+fn below_threshold(
+    row: &RowStrength,
+    sample: &Sample,
+    flashes: f64,
+    estimator: &Estimator,
+) -> Option<Missed> {
+    let strength = row.strength.clone()?;
+    let (fit, fitted) = strength.truncated.as_ref()?;
+    let threshold = estimator.corrected.detection_threshold()?;
+    let mut factor = fit.total / fitted.mass();
+    if row.is_borrowed && factor > NOTABLE_LOSS {
+        factor *= sample.fraction_above(threshold) / fitted.fraction_above(threshold);
+    }
+    let fraction_above = move |current: f64| {
+        let reported = current / strength.to_true;
+        match &strength.truncated {
+            Some((fit, fitted)) if reported < threshold => {
+                let all = (fit.total, fit.fraction_above(current).unwrap_or(0.0));
+                fraction_of_gain((fitted.mass(), fitted.fraction_above(reported)), all)
+            }
+            _ => 0.0,
+        }
+    };
+    Some(Missed {
+        count: flashes * (factor - 1.0).max(0.0),
+        fraction_above: Box::new(fraction_above),
+    })
+}
