@@ -4,7 +4,7 @@
 //! `parse` turns their cells into strokes, `stage` selects among those, and `flow` runs it all.
 
 mod accounting;
-pub mod assets;
+mod assets;
 mod binary;
 mod clean;
 mod container;
@@ -21,8 +21,10 @@ mod sampling;
 mod stage;
 mod strokes;
 mod table;
+mod whole_table;
 
 pub use accounting::{Positives, RejectLimit, RowCounts, Source, TimeSpan, Unreadable, by_reason};
+pub use assets::Selection;
 #[cfg(feature = "python")]
 pub use binary::unsupported;
 pub use binary::{Frame, ParquetTable, guarded, is_guarded};

@@ -188,7 +188,8 @@ impl Reader {
         sorting: Option<&mut Sorting>,
         reject: &mut (dyn FnMut(Reject) -> Result<()> + Send),
     ) -> Result<(Findings, Option<String>)> {
-        let (roles, wants) = (Roles::find(table.head(), &self.options)?, sink.wants());
+        let options = &*self.options.for_table(table.head())?;
+        let (roles, wants) = (Roles::find(table.head(), options)?, sink.wants());
         let traits = TableTraits::new(&wants, &roles, table.head());
         let mut recipe = Recipe::new(&self.filters, &wants, traits.clone(), task.seen)?;
         if let Some(sorting) = sorting {
@@ -196,7 +197,7 @@ impl Reader {
             recipe = recipe.sorting_in(sorting.sort, sorting.origin);
         }
         let needs = self.needs(&recipe);
-        let plan_for = |needs: &Needs| Plan::new(table, &roles, &self.options, needs);
+        let plan_for = |needs: &Needs| Plan::new(table, &roles, options, needs);
         let plan = &plan_for(&needs)?;
         let glance = &plan_for(&Needs { glances_at_places: wants.sample, ..needs.clone() })?;
         let sampling = match wants.sample {

@@ -12,6 +12,8 @@ use super::shape::{Shape, pieces};
 
 /// In degrees. The projection's scale is then right to 0.002 % along the run.
 const LONGEST_RUN: f64 = 1.0;
+/// The time to buffer a ragged run grows with the square of its corners.
+const MOST_IN_A_RUN: usize = 48;
 /// A circle has this many corners, and so lacks 0.02 % of its area.
 const CORNERS: u32 = 180;
 
@@ -27,13 +29,23 @@ pub fn buffered(shape: &Shape, distance: f64) -> MultiPolygon {
             parts.extend(Projection { earth, centre: run[run.len() / 2] }.corridor(&run, distance));
         }
     }
-    if parts.len() == 1 { MultiPolygon(parts) } else { unary_union(&parts) }
+    united(&parts)
+}
+
+/// Neighbours first, since all at once would cross each outline with every other near it.
+fn united(parts: &[Polygon]) -> MultiPolygon {
+    const AT_ONCE: usize = 8;
+    match parts.len() {
+        1 => MultiPolygon(parts.to_vec()),
+        ..=AT_ONCE => unary_union(parts),
+        count => unary_union([&united(&parts[..count / 2]), &united(&parts[count / 2..])]),
+    }
 }
 
 fn runs(path: &LineString) -> Vec<Vec<Coord>> {
     let (mut runs, mut length) = (Vec::<Vec<Coord>>::new(), LONGEST_RUN);
     for piece in path.lines().flat_map(|edge| pieces(edge, STEP)) {
-        match runs.last_mut().filter(|_| length < LONGEST_RUN) {
+        match runs.last_mut().filter(|run| length < LONGEST_RUN && run.len() < MOST_IN_A_RUN) {
             Some(run) => run.push(piece.end),
             None => {
                 runs.push(vec![piece.start, piece.end]);

@@ -5,16 +5,15 @@
 
 mod area;
 mod asset;
-mod features;
 mod footprint;
 mod grid;
 mod outline;
-mod place;
 mod regions;
-mod selection;
+mod repair;
+mod route;
 mod shape;
 
 pub use area::{Footprint, length_of};
+pub use asset::{Asset, property_text};
 pub use regions::{Region, Regions};
-pub use selection::Selection;
 pub use shape::Shape;

@@ -147,9 +147,12 @@ impl Regions {
     }
 
     /// The same for the same names and coordinates, however their file is called or spelled.
-    pub fn fingerprint(&self) -> String {
+    pub fn fingerprint(&self, with_buffers: bool) -> String {
         let mut hash = twox_hash::XxHash3_64::new();
-        for Region { name, shape, .. } in &self.all {
+        for Region { name, shape, buffer, .. } in &self.all {
+            if with_buffers {
+                hash.write(&buffer.to_le_bytes());
+            }
             hash.write(
                 format!("{name:?} {} {}", shape.lines.len(), shape.polygons.len()).as_bytes(),
             );

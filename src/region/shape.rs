@@ -1,8 +1,8 @@
 //! The points, lines and polygons of one region.
 
-use geo::line_intersection::{LineIntersection, line_intersection};
-use geo::{Area, Coord, Intersects, Line, LineString, Polygon};
-use rstar::RTree;
+use geo::{Coord, Line, LineString, Polygon};
+
+use crate::diagnostic::error::Result;
 
 #[derive(Debug, Clone, Default)]
 pub struct Shape {
@@ -24,6 +24,38 @@ impl Shape {
         self.lines.iter().chain(self.polygons.iter().flat_map(rings))
     }
 
+    /// With each position converted. Edges longer than `step` are first cut into pieces.
+    pub fn converted(
+        &self,
+        step: Option<f64>,
+        convert: impl Fn(Coord) -> Result<Coord>,
+    ) -> Result<Self> {
+        /// A broken coordinate must not make an edge into millions.
+        const MOST_PIECES: f64 = 500.0;
+        let path = |path: &LineString| {
+            let mut corners = Vec::from_iter(path.0.first().copied().map(&convert).transpose()?);
+            for edge in path.lines() {
+                let step = step.map_or(f64::INFINITY, |step| {
+                    step.max(edge.dx().hypot(edge.dy()) / MOST_PIECES)
+                });
+                for piece in pieces(edge, step).skip(1) {
+                    corners.push(convert(piece.start)?);
+                }
+                corners.push(convert(edge.end)?);
+            }
+            Ok(LineString(corners))
+        };
+        let polygon = |polygon: &Polygon| {
+            let holes = polygon.interiors().iter().map(path).collect::<Result<_>>()?;
+            Ok(Polygon::new(path(polygon.exterior())?, holes))
+        };
+        Ok(Self {
+            points: self.points.iter().copied().map(&convert).collect::<Result<_>>()?,
+            lines: self.lines.iter().map(path).collect::<Result<_>>()?,
+            polygons: self.polygons.iter().map(polygon).collect::<Result<_>>()?,
+        })
+    }
+
     /// A point is an edge without length.
     pub fn edges(&self) -> impl Iterator<Item = Line> {
         let points = self.points.iter().map(|&point| Line::new(point, point));
@@ -40,26 +72,4 @@ pub fn pieces(edge: Line, step: f64) -> impl Iterator<Item = Line> {
     let count = (edge.dx().hypot(edge.dy()) / step).ceil().max(1.0);
     let at = move |piece: u32| edge.start + edge.delta() * (f64::from(piece) / count);
     (0..count as u32).map(move |piece| Line::new(at(piece), at(piece + 1)))
-}
-
-/// Why a polygon has no clear inside, if it has none.
-pub fn flaw(polygon: &Polygon) -> Option<String> {
-    let edges = RTree::bulk_load(rings(polygon).flat_map(LineString::lines).collect());
-    for (&one, &other) in edges.intersection_candidates_with_other_tree(&edges) {
-        if let Some(LineIntersection::SinglePoint { intersection, is_proper: true }) =
-            line_intersection(one, other)
-        {
-            let Coord { x, y } = intersection;
-            return Some(format!(
-                "its boundary crosses itself at longitude {x:.5}, latitude {y:.5}"
-            ));
-        }
-    }
-    let outer = Polygon::new(polygon.exterior().clone(), Vec::new());
-    if outer.unsigned_area() == 0.0 {
-        return Some("its polygon encloses no area".to_owned());
-    }
-    let is_outside =
-        |hole: &LineString| hole.coords().take(3).any(|corner| !outer.intersects(corner));
-    polygon.interiors().iter().any(is_outside).then(|| "a hole lies outside its polygon".to_owned())
 }

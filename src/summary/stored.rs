@@ -299,7 +299,10 @@ impl<'a> StoredSummary<'a> {
 fn check_regions(footer: &Footer, summarizer: &Summarizer) -> Result<()> {
     let is_by_region = |keys: &[GroupKey]| keys.iter().any(|key| summarizer.is_region(key));
     let mut warnings = footer.inputs.iter().flat_map(|source| source.warnings.0.keys());
-    if is_by_region(&summarizer.keys) || !warnings.any(|it| it.code() == "overlapping-regions") {
+    let has_segments =
+        is_by_region(&footer.by) && summarizer.reader.filters.selection.segment.is_some();
+    let overlap = has_segments || warnings.any(|it| it.code() == "overlapping-regions");
+    if is_by_region(&summarizer.keys) || !overlap {
         return Ok(());
     }
     let facts = "this summary is by regions that overlap, so without that key some strokes would count twice";

@@ -10,7 +10,7 @@ use serde_json::json;
 use super::column_of;
 use super::key::{GroupId, GroupKey, Keys};
 use crate::diagnostic::error::Result;
-use crate::reading::{Period, Reader};
+use crate::reading::{Period, Reader, Selection};
 use crate::region::Footprint;
 use crate::setting::{Field, Given, Setting, SettingGroup, Stored, settings};
 
@@ -113,7 +113,8 @@ impl Summarizer {
         let mut selection = filters.to_stored();
         // What counts is the regions themselves, wherever their file lies.
         selection["within"] = filters.selection.fingerprint().into();
-        selection["outside"] = filters.selection.left_out().map(|it| it.fingerprint()).into();
+        selection["outside"] = filters.selection.left_out().map(|it| it.fingerprint(true)).into();
+        selection.retain(|name, _| !Selection::DESCRIPTIVE.contains(&name.as_str()));
         selection.into_iter().chain(normalisation.to_stored()).collect()
     }
 

@@ -23,7 +23,7 @@ def _plain(name: str, value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if hasattr(value, "__geo_interface__"):
-        return json.dumps(value.__geo_interface__, default=_json_value)
+        return json.dumps(_features(value), default=_json_value)
     if isinstance(value, datetime.date):
         return value.isoformat()
     if isinstance(value, datetime.timedelta):
@@ -47,6 +47,19 @@ def _plain(name: str, value: Any) -> Any:
     if hasattr(value, "tzname"):
         return str(value)
     raise UsageError(f"`{name}` cannot be a {type(value).__name__}", "invalid-setting")
+
+
+def _features(value: Any) -> dict[str, Any]:
+    """A geometry or a GeoDataFrame as GeoJSON, with its coordinate system and its named index."""
+    if hasattr(value, "columns") and any(name is not None for name in value.index.names):
+        value = value.reset_index(drop=all(name in value.columns for name in value.index.names))
+    features = dict(value.__geo_interface__)
+    system = getattr(value, "crs", None)
+    if system is not None:
+        code = system.to_epsg()
+        name = f"EPSG:{code}" if code else system.to_wkt("WKT1_GDAL")
+        features["crs"] = {"type": "name", "properties": {"name": name}}
+    return features
 
 
 def _json_value(value: Any) -> Any:

@@ -1,3 +1,15 @@
 //! Files of lines, sites and areas, and the settings that make regions of them.
 
-pub use crate::region::Selection;
+mod building;
+mod geojson;
+mod geopackage;
+mod kml;
+mod layer;
+mod place;
+mod selection;
+mod shapefile;
+mod sites;
+mod size;
+mod wkb;
+
+pub use selection::Selection;

@@ -16,15 +16,17 @@ use crate::diagnostic::error::{Error, Result};
 use crate::output::METADATA_KEY;
 use crate::reading::meaning::Head;
 use crate::reading::table::{Emit, Request, Scratch, Table, Ticks, TimeKind};
+use crate::support::earth::system_of_geoparquet;
 use crate::support::text::stream::open_file;
 use crate::support::text::time::calendar;
 
 const FORMAT: &str = "Parquet file";
 
 /// This program's own files, and what to do instead of reading strokes from them.
-const RESULTS: [(&str, &str); 4] = [
+const RESULTS: [(&str, &str); 5] = [
     ("report", "to analyse strokes again without their files, keep what `fulmen summarize` writes"),
     ("coverage", "give the archive that it was made from"),
+    ("audit", "give the archive that it was made from"),
     ("density", "give the archive that it was made from"),
     ("summary", "stats and summarize take it as a plain file, neither piped nor packed"),
 ];
@@ -53,7 +55,14 @@ impl<'a> ParquetTable<'a> {
         let names: Vec<_> = leaves.iter().map(|&leaf| name_of(&all[leaf], &geo)).collect();
         let facts = vec![("form", format!("Parquet, {} row groups", metadata.num_row_groups()))];
         let columns: Vec<_> = (0..names.len()).collect();
-        let head = Head { facts, names, ..Head::default() };
+        let primary = geo["primary_column"].as_str().unwrap_or_default();
+        let about = geo["columns"]
+            .get(primary)
+            .or(geo["columns"].as_object().and_then(|all| all.values().next()));
+        let is_binary = about.is_some_and(|about| about["encoding"] == "WKB");
+        let binary_geometry = names.iter().position(|name| is_binary && name == primary);
+        let system = about.and_then(system_of_geoparquet);
+        let head = Head { facts, names, system, binary_geometry, ..Head::default() };
         let mut table = Self { path, metadata, leaves, head };
         let (mut rows, mut numbers) = (Vec::new(), Vec::new());
         for group in 0..table.metadata.num_row_groups() {
@@ -126,16 +135,12 @@ impl<'a> ParquetTable<'a> {
     }
 }
 
-/// The `x` and `y` of a GeoParquet point are named for what they are, if they are in degrees.
+/// The `x` and `y` of a GeoParquet point are named for what they become.
 fn name_of(column: &ColumnDescriptor, geo: &serde_json::Value) -> String {
-    let is_in_degrees = |name: &str| {
-        let about = &geo["columns"][name];
-        about["encoding"] == "point"
-            && about.get("crs").is_none_or(|crs| crs["type"] == "GeographicCRS")
-    };
+    let is_point = |name: &str| geo["columns"][name]["encoding"] == "point";
     match column.path().parts() {
-        [point, axis] if axis == "x" && is_in_degrees(point) => format!("{point}.longitude"),
-        [point, axis] if axis == "y" && is_in_degrees(point) => format!("{point}.latitude"),
+        [point, axis] if axis == "x" && is_point(point) => format!("{point}.longitude"),
+        [point, axis] if axis == "y" && is_point(point) => format!("{point}.latitude"),
         _ => column.path().string(),
     }
 }

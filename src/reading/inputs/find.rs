@@ -23,7 +23,7 @@ pub struct Input {
 }
 
 impl Input {
-    fn at(path: &Path) -> Self {
+    pub fn at(path: &Path) -> Self {
         let size = fs::metadata(path).ok().filter(Metadata::is_file).map(|file| file.len());
         let file = size.map(|size| (resolve(path), size));
         Self { name: path.display().to_string(), path: Some(path.to_owned()), file }

@@ -25,6 +25,10 @@ pub struct Head {
     pub numeric: Vec<usize>,
     /// How many of the last columns come from the names of `key=value` folders.
     pub folders: usize,
+    /// The coordinate system of its positions, as the file states it.
+    pub system: Option<String>,
+    /// The column of well-known binary geometry.
+    pub binary_geometry: Option<usize>,
 }
 
 impl Head {

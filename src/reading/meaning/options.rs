@@ -8,6 +8,7 @@ use super::ellipse::EllipseLevel;
 use super::layout::Layout;
 use crate::diagnostic::error::Result;
 use crate::setting::{SettingValue, ValueKind, choice, settings};
+use crate::support::earth::CoordinateSystem;
 use crate::support::text::EncodingName;
 use crate::support::text::number::{NumberStyle, is_number};
 use crate::support::text::time::{DateOrder, parse_zone};
@@ -61,6 +62,12 @@ settings! {
         #[setting(value("ZONE"))]
         timezone: Option<GivenZone>,
 
+        /// The coordinate system of files that state none: EPSG:32632
+        #[setting(value("SYSTEM"))]
+        crs: Option<CoordinateSystem>,
+        /// The year of times that have only a month and a day
+        #[setting(value("YEAR"))]
+        year: Option<u32>,
         /// The order of day, month and year in dates such as 01/02/2024
         #[setting(value("ORDER"))]
         date_order: Option<DateOrder>,

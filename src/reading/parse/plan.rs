@@ -13,6 +13,7 @@ use crate::diagnostic::warning::Warning;
 use crate::reading::accounting::Warnings;
 use crate::reading::meaning::{Assigned, OrderCodes, PolarityCodes, Role, TypeCodes};
 use crate::reading::table::{Request, Slot};
+use crate::support::earth::CoordinateSystem;
 
 /// What a run asks of every table, beyond the observable.
 #[derive(Debug, Clone, Default)]
@@ -95,6 +96,8 @@ pub struct Plan {
     pub(super) is_unsigned: bool,
 
     pub(super) checks_coordinates: bool,
+    /// Of the positions, unless they are degrees on WGS 84.
+    pub(super) system: Option<CoordinateSystem>,
     pub(super) current: Option<Assigned>,
     /// The settings' values that some row should have.
     pub(super) expected: Vec<(&'static str, String)>,

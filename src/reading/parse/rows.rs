@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use geo::Coord;
+
 use super::findings::{CurrentCensus, Findings};
 use super::numbers::is_missing;
 use super::plan::{Plan, Strictness, impossible_coordinates};
@@ -45,6 +47,7 @@ impl Reading<'_> {
         for (slot, reader, strictness) in &plan.numbers {
             self.read_numbers(slot, reader, *strictness);
         }
+        self.convert_positions();
         self.read_polarities();
         self.normalise_fields();
         self.read_times();
@@ -86,6 +89,20 @@ impl Reading<'_> {
             let impossible = simd::count_pairs(latitudes, longitudes, |a, b| !is_on_earth(a, b));
             self.findings.warn(impossible_coordinates(""), impossible);
         }
+    }
+
+    fn convert_positions(&mut self) {
+        let (Some(system), Ok((ys, xs))) = (&self.plan.system, self.strokes.places()) else {
+            return;
+        };
+        let convert = |(&x, &y): (&f64, &f64)| {
+            // A position that the system does not have stays as it is, and so is warned of.
+            let place = system.to_degrees(Coord { x, y }).unwrap_or(Coord { x, y });
+            (place.y, place.x)
+        };
+        let (latitudes, longitudes) = xs.iter().zip(ys).map(convert).unzip();
+        self.strokes.set(Role::Latitude, latitudes);
+        self.strokes.set(Role::Longitude, longitudes);
     }
 
     fn select_ground(&mut self) {

@@ -15,10 +15,10 @@ use super::period::Period;
 use super::within::Within;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
-use crate::reading::Strokes;
 use crate::reading::meaning::{Polarity, Role};
 use crate::reading::parse::Findings;
-use crate::region::{Footprint, Region, Regions, Selection};
+use crate::reading::{Selection, Strokes};
+use crate::region::{Footprint, Region, Regions};
 use crate::setting::settings;
 use crate::support::units::{Current, Length};
 

@@ -43,7 +43,10 @@ impl Stage for OnePerRegion<'_> {
         }
         let facts = "these strokes lie in several regions and stand once for each, so a sum over \
                      the regions counts them again";
-        findings.warn(Warning::new("overlapping-regions", facts), shared as u64);
+        // The segments of a line always share strokes.
+        if !self.0.are_segments() {
+            findings.warn(Warning::new("overlapping-regions", facts), shared as u64);
+        }
         let ((latitudes, longitudes), mut pairs) = (strokes.places()?, Vec::new());
         for (place, &region) in found.iter().enumerate() {
             match region {

@@ -43,16 +43,6 @@ impl CoordinateSystem {
         Self::defined("WGS 84", WGS84_DEFINITION, DEGREE).expect("the definition is valid")
     }
 
-    /// From a column's object in GeoParquet's `geo` metadata. One without `crs` is on WGS 84.
-    pub fn of_geoparquet_column(column: &Value) -> Result<Self> {
-        match column.get("crs") {
-            None => Ok(Self::wgs84()),
-            Some(Value::Null) => Err(unknown("", "the file says that it is undefined")),
-            Some(Value::String(text)) => text.parse(),
-            Some(description) => Self::of_projjson(description),
-        }
-    }
-
     /// Whether its coordinates are degrees on WGS 84 as they stand, to 2 m.
     pub fn is_wgs84(&self) -> bool {
         let is_in_degrees = (self.angle_unit / DEGREE - 1.0).abs() < 1e-9;
@@ -62,6 +52,28 @@ impl CoordinateSystem {
 
     pub fn is_projected(&self) -> bool {
         !self.projection.is_latlong()
+    }
+
+    /// The system of a file's `positions`: its own, or else the `given` one. A projected one is
+    /// given for some of a run's files, and so passes over those that are plainly in degrees.
+    pub fn choose(
+        stated: Option<&str>,
+        given: Option<&Self>,
+        mut positions: impl Iterator<Item = Coord>,
+    ) -> Result<Option<Self>> {
+        let system = match (stated.map(str::parse::<Self>), given) {
+            (Some(Ok(stated)), _) => stated,
+            (Some(Err(unknown)), None) => return Err(unknown),
+            (None, Some(given))
+                if given.is_projected()
+                    && positions.all(|at| at.x.abs() <= 360.0 && at.y.abs() <= 180.0) =>
+            {
+                return Ok(None);
+            }
+            (_, Some(given)) => given.clone(),
+            (None, None) => return Ok(None),
+        };
+        Ok(Some(system).filter(|system| !system.is_wgs84()))
     }
 
     /// The longitude and latitude on WGS 84, or none for coordinates that the system does not have.
@@ -252,4 +264,21 @@ pub fn check_nesting(wkt: &str, what: &str) -> Result<()> {
         check_depth(depth, DEEPEST, what)?;
     }
     Ok(())
+}
+
+/// The system that the member `crs` of older GeoJSON names.
+pub fn system_of_geojson(member: &Value) -> Option<String> {
+    let properties = &member["properties"];
+    let code = properties["code"].as_u64().map(|code| format!("EPSG:{code}"));
+    properties["name"].as_str().map(str::to_owned).or(code)
+}
+
+/// That of a column in GeoParquet's `geo` metadata. One that names none is on WGS 84.
+pub fn system_of_geoparquet(column: &Value) -> Option<String> {
+    match column.get("crs") {
+        None => Some("OGC:CRS84".to_owned()),
+        Some(Value::Null) => None,
+        Some(Value::String(text)) => Some(text.clone()),
+        Some(description) => Some(description.to_string()),
+    }
 }

@@ -1,12 +1,14 @@
 //! Plans the reading of what only some runs need: places, quality and columns of text.
 
+use geo::Coord;
+
 use super::draft::Planner;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
 use crate::reading::meaning::Role;
 use crate::reading::parse::plan::{Strictness, impossible_coordinates};
-use crate::support::earth::is_on_earth;
+use crate::support::earth::{CoordinateSystem, is_on_earth};
 use crate::support::text::counted;
 
 impl Planner<'_> {
@@ -84,10 +86,38 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// `None` for degrees on WGS 84.
+    fn coordinate_system(&mut self) -> Result<Option<CoordinateSystem>> {
+        let [Some(x), Some(y)] =
+            [Role::Longitude, Role::Latitude].map(|role| self.roles.settled(role))
+        else {
+            return Ok(None);
+        };
+        // GeoParquet's system is that of its geometry, and not of plain columns beside it.
+        let stated =
+            self.head.system.as_deref().filter(|_| self.head.names[x.column].contains('.'));
+        let (Ok(x_reader), Ok(y_reader)) = (self.number_reader(x), self.number_reader(y)) else {
+            return Ok(None);
+        };
+        let position = |row: &Vec<String>| {
+            Some(Coord { x: x_reader.parse(&row[x.column])?, y: y_reader.parse(&row[y.column])? })
+        };
+        let system = CoordinateSystem::choose(
+            stated,
+            self.options.crs.as_ref(),
+            self.head.rows.iter().filter_map(position),
+        )?;
+        if let Some(warning) = system.as_ref().and_then(CoordinateSystem::warning) {
+            self.warn(warning);
+        }
+        Ok(system)
+    }
+
     /// A run that does not read the coordinates still looks at those in the head.
     pub fn places(&mut self) -> Result<()> {
         let axes = [Role::Latitude, Role::Longitude];
         self.plan.checks_coordinates = axes.iter().all(|&role| self.plan.slot_of(role).is_some());
+        self.plan.system = self.coordinate_system()?;
         let readable = |role| {
             let column = self.roles.settled(role).filter(|_| !self.plan.checks_coordinates)?;
             Some((column, self.number_reader(column).ok()?))
@@ -99,7 +129,9 @@ impl Planner<'_> {
             });
             !is_on_earth(a.unwrap_or(0.0), b.unwrap_or(0.0))
         };
-        if let count @ 1.. = self.head.rows.iter().filter(is_impossible).count() {
+        if self.plan.system.is_none()
+            && let count @ 1.. = self.head.rows.iter().filter(is_impossible).count()
+        {
             let rows = counted(self.head.rows.len() as u64, "row");
             self.warn(impossible_coordinates(&format!("{count} of the first {rows} have ")));
         }

@@ -5,10 +5,11 @@ use std::ops::Range;
 use serde_json::value::RawValue;
 
 use super::search::{Found, search};
-use super::values::{MAX_DEPTH, blank_non_numbers, invalid};
+use super::values::{MAX_DEPTH, blank_non_numbers, children, invalid};
 use crate::diagnostic::error::Result;
 use crate::reading::meaning::Head;
 use crate::reading::table::chunks::{LONGEST_LINE_MIB, line_too_long};
+use crate::support::earth::system_of_geojson;
 use crate::support::text::stream::{Stream, check_depth, damaged, peek, read_whole, too_large};
 
 const LIMIT_MIB: usize = 256;
@@ -20,6 +21,8 @@ pub struct Document {
     text: String,
     /// Each record's line and place.
     places: Vec<(u64, Range<usize>)>,
+    /// The coordinate system that GeoJSON states.
+    pub(super) system: Option<String>,
 }
 
 /// Where JSON starts in a text, after any comment lines or code fence.
@@ -52,9 +55,11 @@ impl Document {
         check_start(&top[json_start(&top).unwrap_or(0)..])?;
         let text = mended(read_whole(text, LIMIT_MIB, "the JSON document")?)?;
         let (mut places, mut made) = (Vec::new(), Self::default());
-        let (mut line, mut counted) = (0, 0);
+        let (mut line, mut counted, mut system) = (0, 0, None);
         for value in serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>() {
-            match search(value.map_err(invalid)?.get())? {
+            let value = value.map_err(invalid)?.get();
+            system = system.or(stated_system(value));
+            match search(value)? {
                 Found::Records(records) => {
                     for record in records {
                         let start = record.as_ptr().addr() - text.as_ptr().addr();
@@ -70,7 +75,7 @@ impl Document {
                 }
             }
         }
-        let read = Self { text, places };
+        let read = Self { text, places, system };
         if made.places.is_empty() {
             return Ok(read);
         }
@@ -98,6 +103,13 @@ impl Document {
         let places = self.places.iter().skip(range.start).take(range.len());
         places.map(|(line, place)| (*line, &self.text[place.clone()]))
     }
+}
+
+fn stated_system(value: &str) -> Option<String> {
+    memchr::memmem::find(value.as_bytes(), b"\"crs\"")?;
+    let members = children(value).ok().filter(|_| value.starts_with('{'))?;
+    let (_, member) = members.named().find(|(name, _)| *name == "crs")?;
+    system_of_geojson(&serde_json::from_str(member).ok()?)
 }
 
 fn checked(record: &str) -> Result<&str> {

@@ -62,7 +62,12 @@ impl<'a> Json<'a> {
     pub fn of(document: Document, origin: &str, encoding: &'static str) -> Result<Option<Self>> {
         let sample = document.records(0..Head::SAMPLE_ROWS).map(|(_, record)| record.as_bytes());
         let (shape, head) = Shape::of(&sample.collect::<Vec<_>>())?;
-        let head = Head { facts: vec![("form", origin.to_owned())], encoding, ..head };
+        let head = Head {
+            facts: vec![("form", origin.to_owned())],
+            encoding,
+            system: document.system.clone(),
+            ..head
+        };
         Ok((document.len() > 0).then_some(Self { head, shape, form: Form::Document(document) }))
     }
 

@@ -1,0 +1,293 @@
+//! From the features of some places to regions: picked, converted, repaired, named and cut.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use geo::Coord;
+use serde_json::Value;
+
+use super::layer::{Feature, Layer, broken};
+use super::place::Place;
+use super::selection::{Condition, Selection};
+use super::size::Size;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, message, quoted};
+use crate::diagnostic::warning::Warning;
+use crate::region::{Asset, Region, Regions, Shape, length_of, property_text};
+use crate::support::earth::CoordinateSystem;
+use crate::support::text::some_of;
+use crate::support::units::Length;
+use crate::support::wording::label;
+
+const WIDEST_BUFFER: f64 = 3_000e3;
+const MOST_SEGMENTS: f64 = 1e6;
+
+pub struct Built {
+    pub regions: Arc<Regions>,
+    pub warnings: Vec<Warning>,
+}
+
+/// The features of one name.
+struct Draft {
+    shape: Shape,
+    buffer: f64,
+    asset: Asset,
+}
+
+struct Builder<'a> {
+    selection: &'a Selection,
+    buffer_setting: &'static str,
+    drafts: BTreeMap<String, Draft>,
+    repeated_name: Option<String>,
+    /// Each with what was wrong with it.
+    repaired: Vec<String>,
+    warnings: Vec<Warning>,
+}
+
+pub fn build(selection: &Selection, buffer_setting: &'static str) -> Result<Built> {
+    check_properties(selection)?;
+    let mut builder = Builder {
+        selection,
+        buffer_setting,
+        drafts: BTreeMap::new(),
+        repeated_name: None,
+        repaired: Vec::new(),
+        warnings: Vec::new(),
+    };
+    for place in &selection.within {
+        let mut number = 0;
+        for layer in place.layers.iter() {
+            let positions =
+                layer.features.iter().flat_map(|it| it.shape.edges()).map(|edge| edge.start);
+            let system = CoordinateSystem::choose(
+                layer.system.as_deref(),
+                selection.crs.as_ref(),
+                positions,
+            );
+            let system = system.map_err(|error| place.named_in(error))?;
+            builder.warnings.extend(system.as_ref().and_then(CoordinateSystem::warning));
+            for feature in &layer.features {
+                number += 1;
+                if is_picked(feature, &selection.r#where) {
+                    let name = name_of(feature, number, layer, place, selection);
+                    let added = builder.add(feature, &name, system.as_ref());
+                    added.map_err(|error| {
+                        place.named_in(error.within(format!("feature {number} ({})", label(&name))))
+                    })?;
+                }
+            }
+        }
+    }
+    builder.finish()
+}
+
+/// A property that no feature has is a slip of the pen.
+fn check_properties(selection: &Selection) -> Result<()> {
+    let features = || {
+        selection
+            .within
+            .iter()
+            .flat_map(|place| place.layers.iter())
+            .flat_map(|layer| &layer.features)
+    };
+    let naming =
+        selection.region_name.iter().filter(|_| features().any(|it| !it.properties.is_empty()));
+    let mut named = Vec::from_iter(naming.map(|name| ("region-name", name)));
+    named.extend(selection.r#where.iter().map(|condition| ("where", &condition.property)));
+    named.extend(selection.keep_properties.iter().map(|name| ("keep-properties", name)));
+    for (setting, name) in named {
+        if features().all(|feature| feature.property(name).is_none()) {
+            let known =
+                BTreeSet::from_iter(features().take(100).flat_map(|it| it.properties.keys()));
+            let known = Vec::from_iter(known.into_iter().take(20).map(label));
+            return Err(Error::usage(format!("no feature has the property {name:?}")).hint(
+                message!(
+                    "give {} one of their properties: {}",
+                    Message::setting(setting),
+                    known.join(", ")
+                ),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Of the conditions on one property, any will do.
+fn is_picked(feature: &Feature, conditions: &[Condition]) -> bool {
+    let holds = |condition: &Condition| match feature.property(&condition.property) {
+        Some(Value::Number(number)) => condition.value.parse().ok() == number.as_f64(),
+        Some(Value::Null) | None => condition.value.is_empty(),
+        Some(value) => property_text(value) == condition.value,
+    };
+    conditions
+        .iter()
+        .all(|one| conditions.iter().any(|it| it.property == one.property && holds(it)))
+}
+
+fn name_of(
+    feature: &Feature,
+    number: usize,
+    layer: &Layer,
+    place: &Place,
+    selection: &Selection,
+) -> String {
+    let value = match &selection.region_name {
+        Some(property) => feature.property(property),
+        None => {
+            feature.property("name").or_else(|| feature.property(layer.naming_property.as_ref()?))
+        }
+    };
+    match value {
+        Some(Value::String(name)) if !name.is_empty() => name.clone(),
+        Some(name @ (Value::Number(_) | Value::Bool(_))) => name.to_string(),
+        _ if place.layers.len() == 1 && layer.features.len() == 1 => place.name.clone(),
+        _ => format!("{} {number}", place.name),
+    }
+}
+
+fn in_degrees(position: Coord, system: Option<&CoordinateSystem>) -> Result<Coord> {
+    let Coord { x, y } = position;
+    match system {
+        Some(system) => system
+            .to_degrees(position)
+            .ok_or_else(|| broken(format!("[{x}, {y}] is no position in {system}"))),
+        None if x.abs() <= 360.0 && y.abs() <= 90.0 => Ok(position),
+        None if x.abs() <= 90.0 && y.abs() <= 180.0 => {
+            Err(broken(format!("[{x}, {y}] has a latitude beyond 90°"))
+                .hint("a position has the longitude first"))
+        }
+        None => Err(Error::data(
+            "projected-coordinates",
+            format!(
+                "[{x}, {y}] is no longitude and latitude, so the coordinates seem to be projected"
+            ),
+        )
+        .hint("name their system, as in `crs=EPSG:32632`")),
+    }
+}
+
+impl Builder<'_> {
+    fn add(
+        &mut self,
+        feature: &Feature,
+        name: &str,
+        system: Option<&CoordinateSystem>,
+    ) -> Result<()> {
+        /// An edge that is straight in a grid bends in degrees, so a longer one, in m, gets more corners.
+        const LONGEST_EDGE: f64 = 2e3;
+        let step = system.filter(|system| system.is_projected()).map(|_| LONGEST_EDGE);
+        let mut shape = feature.shape.converted(step, |position| in_degrees(position, system))?;
+        let flaw = shape.repair().or(feature.flaw);
+        let is_empty = shape.edges().next().is_none();
+        if is_empty {
+            self.repaired.push(format!(
+                "{} ({}, and is left out)",
+                label(name),
+                flaw.unwrap_or("it has no geometry")
+            ));
+            return Ok(());
+        }
+        self.repaired.extend(flaw.map(|flaw| format!("{} ({flaw})", label(name))));
+
+        let selection = self.selection;
+        let size = |size: &Option<Size>, setting| {
+            size.as_ref().map(|size| size.of(feature, setting)).transpose()
+        };
+        let buffer = size(&selection.buffer, "buffer")?.unwrap_or(0.0);
+        let buffer_setting = Message::setting(self.buffer_setting);
+        if buffer > WIDEST_BUFFER {
+            return Err(Error::usage(message!("{} is over the limit of 3000km", buffer_setting)));
+        }
+        if buffer == 0.0 && !(shape.points.is_empty() && shape.lines.is_empty()) {
+            return Err(Error::conflict("it is a point or a line, which holds no strokes").hint(
+                message!(
+                    "give it a width, such as {}",
+                    Message::setting_to(self.buffer_setting, "5km")
+                ),
+            ));
+        }
+        if shape.edges().any(|edge| edge.dx().abs() > 180.0 && edge.dx().abs() < 359.0) {
+            let facts = format!(
+                "an edge of {name:?} spans over 180° of longitude, and so goes the long way round"
+            );
+            let remedy = "to cross the 180th meridian, cut the shape there, or write 190 for −170";
+            self.warnings.push(Warning::new("long-edge", facts).remedy(remedy));
+        }
+        let asset = Asset {
+            segment: None,
+            height: size(&selection.height, "height")?,
+            width: size(&selection.width, "width")?,
+            properties: selection
+                .keep_properties
+                .iter()
+                .map(|it| feature.property(it).cloned().unwrap_or_default())
+                .collect(),
+        };
+        let Some(earlier) = self.drafts.get_mut(name) else {
+            self.drafts.insert(name.to_owned(), Draft { shape, buffer, asset });
+            return Ok(());
+        };
+        if (earlier.buffer, earlier.asset.height, earlier.asset.width)
+            != (buffer, asset.height, asset.width)
+        {
+            return Err(Error::conflict(
+                "an earlier feature of this name has another buffer, height or width",
+            )
+            .hint("`region-name` chooses a property that tells them apart"));
+        }
+        for (kept, own) in earlier.asset.properties.iter_mut().zip(&asset.properties) {
+            if !property_text(kept).split("; ").any(|known| known == property_text(own)) {
+                *kept = format!("{}; {}", property_text(kept), property_text(own)).into();
+            }
+        }
+        earlier.shape.append(shape);
+        self.repeated_name.get_or_insert_with(|| name.to_owned());
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Built> {
+        if self.drafts.is_empty() {
+            return Err(match self.repaired.first() {
+                Some(first) => {
+                    broken(format!("no feature has a usable geometry; the first is {first}"))
+                }
+                None => Error::usage("no feature meets `where`"),
+            });
+        }
+        if let Some(name) = &self.repeated_name {
+            let facts = message!("features of one name, such as {}, make one region", quoted(name));
+            self.warnings.push(
+                Warning::new("repeated-region-name", facts)
+                    .remedy("`region-name` chooses another property"),
+            );
+        }
+        if !self.repaired.is_empty() {
+            let facts =
+                format!("flawed geometry was repaired or left out: {}", some_of(&self.repaired));
+            self.warnings.push(
+                Warning::new("repaired-geometry", facts)
+                    .remedy("check those features in a GIS, if strokes fall near them"),
+            );
+        }
+        self.warnings.dedup();
+        for draft in self.drafts.values_mut() {
+            draft.shape.drop_repeated_routes();
+        }
+        if let Some(Length(length)) = self.selection.segment {
+            let total: f64 = self.drafts.values().map(|draft| length_of(&draft.shape.lines)).sum();
+            if total / length > MOST_SEGMENTS {
+                return Err(Error::usage("`segment` gives over the limit of a million segments"));
+            }
+        }
+        let segment = self.selection.segment.map(|length| length.0);
+        let drafts = Vec::from_iter(self.drafts).into_iter();
+        let mut all =
+            Vec::from_iter(drafts.flat_map(|(name, it)| {
+                Region::of_asset(name, it.shape, it.buffer, it.asset, segment)
+            }));
+        all.sort_by(|a, b| a.name.cmp(&b.name));
+        let mut regions = Regions::new(all);
+        regions.carried.clone_from(&self.selection.keep_properties);
+        Ok(Built { regions: Arc::new(regions), warnings: self.warnings })
+    }
+}

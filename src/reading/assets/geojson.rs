@@ -1,0 +1,98 @@
+//! Features from GeoJSON.
+
+use ::geojson::{GeometryValue, Position};
+use geo::{Coord, LineString};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use super::layer::{Feature, Layer, broken};
+use crate::diagnostic::error::{Error, Result};
+use crate::support::earth::system_of_geojson;
+
+/// The features are parsed one at a time, since a tree of the whole would be many times its size.
+#[derive(Deserialize)]
+struct Document<'a> {
+    r#type: String,
+    #[serde(borrow)]
+    features: Option<Vec<&'a RawValue>>,
+    crs: Option<Value>,
+}
+
+fn not_geojson(cause: serde_json::Error) -> Error {
+    broken(format!("it is not GeoJSON: {cause}"))
+}
+
+pub fn read(text: &str) -> Result<Layer> {
+    let document: Document = serde_json::from_str(text).map_err(not_geojson)?;
+    let mut features = Vec::new();
+    match (document.r#type.as_str(), document.features) {
+        ("FeatureCollection", Some(all)) => {
+            for (index, one) in all.into_iter().enumerate() {
+                let read = serde_json::from_str(one.get()).map_err(not_geojson).and_then(feature);
+                features
+                    .push(read.map_err(|error| error.within(format!("feature {}", index + 1)))?);
+            }
+        }
+        ("Feature", _) => features.push(feature(serde_json::from_str(text).map_err(not_geojson)?)?),
+        _ => {
+            let geometry: ::geojson::Geometry = serde_json::from_str(text).map_err(not_geojson)?;
+            features.push(feature(geometry.into())?);
+        }
+    }
+    Ok(Layer {
+        features,
+        system: document.crs.as_ref().and_then(system_of_geojson),
+        ..Layer::default()
+    })
+}
+
+fn feature(read: ::geojson::Feature) -> Result<Feature> {
+    let mut feature =
+        Feature { properties: read.properties.unwrap_or_default(), ..Feature::default() };
+    if let Some(id) = read.id {
+        feature.properties.entry("id").or_insert(json!(id));
+    }
+    if let Some(geometry) = read.geometry {
+        add(&geometry.value, &mut feature)?;
+    }
+    Ok(feature)
+}
+
+fn add(geometry: &GeometryValue, feature: &mut Feature) -> Result<()> {
+    let rings =
+        |rings: &[Vec<Position>]| rings.iter().map(|ring| path(ring)).collect::<Result<Vec<_>>>();
+    match geometry {
+        GeometryValue::Point { coordinates } => feature.shape.points.push(point(coordinates)?),
+        GeometryValue::MultiPoint { coordinates } => {
+            feature.shape.points.extend(path(coordinates)?)
+        }
+        GeometryValue::LineString { coordinates } => {
+            feature.shape.lines.push(LineString(path(coordinates)?))
+        }
+        GeometryValue::MultiLineString { coordinates } => {
+            feature.shape.lines.extend(rings(coordinates)?.into_iter().map(LineString))
+        }
+        GeometryValue::Polygon { coordinates } => feature.add_polygon(rings(coordinates)?),
+        GeometryValue::MultiPolygon { coordinates } => {
+            for polygon in coordinates {
+                feature.add_polygon(rings(polygon)?);
+            }
+        }
+        GeometryValue::GeometryCollection { geometries } => {
+            geometries.iter().try_for_each(|geometry| add(&geometry.value, feature))?;
+        }
+    }
+    Ok(())
+}
+
+fn path(positions: &[Position]) -> Result<Vec<Coord>> {
+    positions.iter().map(point).collect()
+}
+
+fn point(position: &Position) -> Result<Coord> {
+    match *position.as_slice() {
+        [x, y, ..] => Ok(Coord { x, y }),
+        _ => Err(broken("a position has fewer than two numbers")),
+    }
+}

@@ -1,0 +1,76 @@
+//! A file's features as it has them: in its own coordinate system, flaws and all.
+
+use std::fmt;
+
+use geo::{Coord, Geometry, LineString, Polygon};
+use serde_json::{Map, Value};
+
+use crate::diagnostic::error::Error;
+use crate::region::Shape;
+/// No file of regions is read whole beyond this.
+pub const LIMIT_MIB: usize = 512;
+
+#[derive(Debug, Default)]
+pub struct Layer {
+    pub features: Vec<Feature>,
+    /// As the file states it.
+    pub system: Option<String>,
+    /// The property that names the features if none is called `name`.
+    pub naming_property: Option<String>,
+}
+
+#[derive(Debug, Default)]
+pub struct Feature {
+    pub properties: Map<String, Value>,
+    pub shape: Shape,
+    /// What was mended in reading it.
+    pub flaw: Option<&'static str>,
+}
+
+impl Feature {
+    /// By its exact name, or else in any case.
+    pub fn property(&self, name: &str) -> Option<&Value> {
+        let alike = || self.properties.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
+        self.properties.get(name).or_else(|| alike().map(|(_, value)| value))
+    }
+
+    /// The first ring is the outer one.
+    pub fn add_polygon(&mut self, rings: Vec<Vec<Coord>>) {
+        if rings.iter().any(|ring| ring.first() != ring.last()) {
+            self.flaw = Some("a ring was not closed");
+        }
+        let mut rings = rings.into_iter().map(LineString);
+        self.shape.polygons.extend(rings.next().map(|outer| Polygon::new(outer, rings.collect())));
+    }
+
+    pub fn add(&mut self, geometry: Geometry) {
+        let shape = &mut self.shape;
+        match geometry {
+            Geometry::Point(point) => shape.points.push(point.0),
+            Geometry::MultiPoint(points) => shape.points.extend(points.iter().map(|point| point.0)),
+            Geometry::Line(line) => shape.lines.push(line.into()),
+            Geometry::LineString(line) => shape.lines.push(line),
+            Geometry::MultiLineString(lines) => shape.lines.extend(lines),
+            Geometry::Polygon(polygon) => shape.polygons.push(polygon),
+            Geometry::MultiPolygon(polygons) => shape.polygons.extend(polygons),
+            Geometry::Rect(rect) => shape.polygons.push(rect.into()),
+            Geometry::Triangle(triangle) => shape.polygons.push(triangle.into()),
+            Geometry::GeometryCollection(parts) => {
+                parts.into_iter().for_each(|part| self.add(part))
+            }
+        }
+    }
+}
+
+pub fn broken(facts: impl fmt::Display) -> Error {
+    Error::data("broken-geometry", facts.to_string())
+}
+
+/// A cell of text as a number, where it is plainly one. A code such as 007 stays text.
+pub fn typed(cell: &str) -> Value {
+    match serde_json::from_str(cell) {
+        _ if cell.is_empty() => Value::Null,
+        Ok(number @ Value::Number(_)) if cell.len() < 16 && !cell.contains(['e', 'E']) => number,
+        _ => cell.into(),
+    }
+}

@@ -1,0 +1,143 @@
+//! The settings that choose regions.
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::building::{self, Built};
+use super::place::Place;
+use super::size::Size;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::warning::Warning;
+use crate::region::{Footprint, Region, Regions};
+use crate::setting::{Derived, SettingValue, ValueKind, settings};
+use crate::support::earth::CoordinateSystem;
+use crate::support::units::Length;
+
+settings! {
+    #[heading("Regions")]
+    #[check(Self::check_places)]
+    pub struct Selection {
+        /// Keep strokes inside the features of this file, or near a site: 45.1N,7.6E
+        ///
+        /// GeoJSON, a shapefile (also zipped), GeoPackage, KML, KMZ, GeoParquet, or a table of sites
+        /// or of well-known text. Repeat it for more.
+        #[setting(value("PLACE"), path_if(Place::is_path))]
+        within: Vec<Place>,
+        /// Also keep all within this distance of them, or within that of a property: 12km. Points
+        /// and lines need it
+        #[setting(value("LENGTH"), needs("within"))]
+        buffer: Option<Size>,
+        /// The features' property that names the regions [default: name]
+        #[setting(value("PROPERTY"), needs("within"))]
+        region_name: Option<String>,
+        /// Use only the features with this value. Repeat it for other values, or for further properties
+        #[setting(value("PROPERTY=VALUE"), needs("within"))]
+        r#where: Vec<Condition>,
+        /// Carry these properties to the regions' rows: kv,owner
+        #[setting(list("PROPERTIES"), needs("within"))]
+        keep_properties: Vec<String>,
+        /// Cut lines into regions of this length: 2km
+        #[setting(value("LENGTH"), needs("within"))]
+        segment: Option<Length>,
+        /// For a density's strikes: the height of the lines or structures, or the property that has it: 40m
+        #[setting(value("LENGTH"), needs("within"))]
+        height: Option<Size>,
+        /// Likewise the distance between a line's shield wires, or a site's width [default: 0m]
+        #[setting(value("LENGTH"), needs("height"))]
+        width: Option<Size>,
+        /// Leave out strokes inside these features, or near a site; a density's area shrinks with it
+        #[setting(value("PLACE"), path_if(Place::is_path))]
+        outside: Vec<Place>,
+        /// Also leave out all within this distance of them: 2km
+        #[setting(value("LENGTH"), needs("outside"))]
+        outside_buffer: Option<Size>,
+        /// The coordinate system of files that state none: EPSG:32632
+        #[setting(value("SYSTEM"))]
+        crs: Option<CoordinateSystem>,
+        kept: Derived<Result<Built>>,
+        left_out: Derived<Result<Built>>,
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Condition {
+    pub property: String,
+    pub value: String,
+}
+
+impl SettingValue for Condition {
+    const KIND: ValueKind = ValueKind::Pair;
+
+    fn from_text(text: &str) -> Result<Self> {
+        let Some((property, value)) = text.split_once('=') else {
+            return Err(Error::usage(format!("expected PROPERTY=VALUE, found {text:?}")));
+        };
+        Ok(Self { property: property.trim().to_owned(), value: value.trim().to_owned() })
+    }
+
+    fn stored(&self) -> Value {
+        format!("{}={}", self.property, self.value).into()
+    }
+}
+
+impl Selection {
+    /// They describe the regions, and play no part in which strokes those hold.
+    pub const DESCRIPTIVE: [&str; 4] = ["keep-properties", "height", "width", "crs"];
+
+    pub fn is_given(&self) -> bool {
+        !self.within.is_empty()
+    }
+
+    pub fn regions(&self) -> Result<Option<&Regions>> {
+        match self.built() {
+            Some(Ok(built)) => Ok(Some(&built.regions)),
+            Some(Err(error)) => Err(error.clone()),
+            None => Ok(None),
+        }
+    }
+
+    /// The places of `outside`.
+    pub fn left_out(&self) -> Option<Arc<Regions>> {
+        Some(self.built_outside()?.as_ref().ok()?.regions.clone())
+    }
+
+    /// An area without the places of `outside`.
+    pub fn cut_out_of(&self, area: Footprint) -> Footprint {
+        let Some(left_out) = self.left_out() else { return area };
+        area.without(&Footprint::union(left_out.all.iter().map(Region::footprint)))
+    }
+
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.all_built().flatten().flat_map(|built| built.warnings.clone()).collect()
+    }
+
+    pub fn fingerprint(&self) -> Option<String> {
+        Some(self.regions().ok()??.fingerprint(matches!(self.buffer, Some(Size::Property(_)))))
+    }
+
+    fn check_places(&self) -> Result<()> {
+        self.all_built().find_map(|built| built.as_ref().err().cloned()).map_or(Ok(()), Err)
+    }
+
+    fn all_built(&self) -> impl Iterator<Item = &Result<Built>> {
+        self.built().into_iter().chain(self.built_outside())
+    }
+
+    fn built(&self) -> Option<&Result<Built>> {
+        self.is_given().then(|| self.kept.get_or_init(|| building::build(self, "buffer")))
+    }
+
+    fn built_outside(&self) -> Option<&Result<Built>> {
+        let build = || {
+            let places = Self {
+                within: self.outside.clone(),
+                buffer: self.outside_buffer.clone(),
+                crs: self.crs.clone(),
+                ..Self::default()
+            };
+            building::build(&places, "outside-buffer")
+        };
+        (!self.outside.is_empty()).then(|| self.left_out.get_or_init(build))
+    }
+}
