@@ -15,7 +15,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`waveform`] has the channel-base currents, and [`stroke`] the return-stroke models. Arguments
+//! [`Audit`], [`Coverage`], [`Density`], [`Matches`] and [`Calibration`] are the results of the other
+//! commands that read archives. [`waveform`] has the channel-base currents, and [`stroke`] the return-stroke models. Arguments
 //! and results are in SI units, unless a name says otherwise.
 
 /// Runs the README's example with the tests.
@@ -47,6 +48,7 @@ pub use diagnostic::error::{Error, ErrorKind, Result};
 pub use diagnostic::warning::Warning;
 #[doc(hidden)]
 pub use front_end::cli;
+pub use front_end::library::{Answer, Audit, Calibration, Coverage, Density, Matches};
 pub use inference::{Correlation, DetectionThreshold, Method, Settings, SpeedDistribution};
 pub use physics::{stroke, waveform};
 /// The version of polars whose frames this crate takes and gives.

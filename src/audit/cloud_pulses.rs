@@ -13,6 +13,9 @@ const LEAST_STROKES: usize = 500;
 const BIN_WIDTH: f64 = 0.05;
 const ROUNDS: usize = 300;
 pub const LEAST_FRACTION: f64 = 0.06;
+/// The weak segment of CIGRE's distribution, with the flashes whose first stroke was missed, looks
+/// like such a population up to this fraction of the negative flashes.
+pub const LEAST_NEGATIVE_FRACTION: f64 = 0.16;
 /// Cloud pulses are narrow, and far below the strokes. The weak end of CIGRE's distribution is neither.
 const WIDEST_SIGMA: f64 = 0.62;
 const LEAST_MEDIAN_RATIO: f64 = 2.8;
@@ -52,7 +55,8 @@ pub fn find(strokes: &[&SurveyedStroke]) -> Vec<Finding> {
             strokes.iter().filter(|it| it.polarity == polarity && is_first(it) && it.current > 0.0);
         let currents = Vec::from_iter(own.map(|stroke| f64::from(stroke.current)));
         let (weak, strong) = two_populations(&currents, strongest_median)?;
-        Some(finding(polarity, weak, strong))
+        let is_notable = polarity == Polarity::Positive || weak.fraction > LEAST_NEGATIVE_FRACTION;
+        is_notable.then(|| finding(polarity, weak, strong))
     };
     [of(Polarity::Negative, 8e3), of(Polarity::Positive, 15e3)].into_iter().flatten().collect()
 }

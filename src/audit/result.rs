@@ -118,9 +118,9 @@ fn scope(surveyed: &Surveyed, strokes: &[&SurveyedStroke], checked: &Checked) ->
         all.push("The strokes are too few for saturation to show.".to_owned());
     }
     all.push(format!(
-        "Second solutions show from {} % of the rows on, cloud pulses from {} % of a polarity's flashes, and a tower from about {:.0} days with a flash. Lost days show only where the season is stormy, and best with several years.",
+        "Second solutions show from {} % of the rows on, cloud pulses from {} % of the positive flashes or {} % of the negative ones, and a tower from about {:.0} days with a flash. Lost days show only where the season is stormy, and best with several years.",
         100.0 * duplicates::NOTABLE_FRACTION,
-        (100.0 * cloud_pulses::LEAST_FRACTION).round(),
+        (100.0 * cloud_pulses::LEAST_FRACTION).round(),(100.0 * cloud_pulses::LEAST_NEGATIVE_FRACTION).round(),
         2.0 * hot_spots::LEAST_DAYS / surveyed.fraction.sqrt()
     ));
     all.push("No audit can see a calibration that is wrong throughout, a slow drift, or strokes that are missed whatever their size. That takes a tower or a second network.".to_owned());

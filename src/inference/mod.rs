@@ -41,7 +41,7 @@ pub use methods::shaped::Constant;
 pub use methods::{Method, NoAnswer};
 pub use prepared::{Inference, PreparedModel, SpeedChoice};
 pub use profile::Profile;
-pub use recommendation::{Currents, Recommendation};
+pub use recommendation::Currents;
 pub use settings::{DEFAULT_DRAWS, Settings};
 pub use speeds::distribution::{SpeedDistribution, check_calibration};
 pub use speeds::physics::{Correlation, Physics};

@@ -16,7 +16,7 @@ settings! {
     pub struct Convert {
         archives: Archives,
 
-        /// The table to write: .parquet, .csv or .json
+        /// The table to write: .parquet, .csv, .json or .geojson
         #[setting(output("FILE"), short('o'), required)]
         output: Option<PathBuf>,
 
@@ -24,7 +24,10 @@ settings! {
         #[setting(list("COLUMNS"))]
         keep: Vec<String>,
 
-        reader: Reader,
+        /// Form flashes: fills the column order, and adds flash and stroke_in_flash
+flashes: bool,
+
+reader: Reader,
     }
 }
 
@@ -32,7 +35,8 @@ impl Job for Convert {
     const NAME: &str = "convert";
     const ABOUT: &str = "Write the ground strokes of any archives as one clean table\n\n\
         The columns are time (UTC), latitude, longitude, type, polarity, peak_current_ka, field_v_m, \
-        distance_km, speed_m_s, order, sensors, semi_major_km and chi_square; what a file lacks is \
+        distance_km, speed_m_s, order, sensors, semi_major_km, chi_square, semi_minor_km and \
+        ellipse_angle; what a file lacks is \
         empty. With --within, a column region follows, and a stroke has a row for each of its \
         regions. `stats` reads the table back to the same report.";
     const EXAMPLES: &str =
@@ -41,9 +45,9 @@ impl Job for Convert {
     type Outcome = Rows;
 
     fn run(&self, session: &mut Session) -> Result<Self::Outcome> {
-        let Self { archives, output, keep, reader } = self;
+        let Self { archives, output, keep, flashes, reader } = self;
         let inputs = archives.find(session, Vec::from_iter(output.clone()), None)?;
-        let mut table = CleanTable::create(output.as_deref(), reader, keep)?;
+        let mut table = CleanTable::create(output.as_deref(), reader, keep, *flashes)?;
         let summary = archives
             .read((&inputs, reader), session, |run| run.copy(reader, &inputs, &mut table))?;
         session.warn(summary.diagnostics());
@@ -91,7 +95,13 @@ impl Summarizer {
         archives: Archives,
         output: Option<PathBuf>,
     ) -> Result<(DataFrame, Summary)> {
-        let job = Convert { archives, output, keep: Vec::new(), reader: self.reader.clone() };
+        let job = Convert {
+            archives,
+            output,
+            keep: Vec::new(),
+            flashes: false,
+            reader: self.reader.clone(),
+        };
         Ok(run_silently(&job)?.with_summary())
     }
 }

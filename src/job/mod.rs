@@ -9,7 +9,9 @@ mod session;
 pub mod split;
 
 mod audit;
+mod calibrate;
 mod convert;
+mod correlate;
 mod coverage;
 mod density;
 mod field;
@@ -25,14 +27,16 @@ mod waveform;
 
 pub use entry::{Entry, Purpose};
 use entry::{plain, scheduled, splittable};
-pub use session::{Host, Job, Progress, Session, Splittable, run_silently};
+pub use session::{Host, Job, Progress, Session, Silent, Splittable};
 
 /// Every command, and so every function of Python's, in the order of the help.
 pub const JOBS: &[Entry] = &[
     splittable::<audit::AuditArchive>(Purpose::Network),
     scheduled::<coverage::MapCoverage>(Purpose::Network),
+    scheduled::<calibrate::Calibrate>(Purpose::Network),
     splittable::<stats::Stats>(Purpose::Statistics),
     splittable::<density::FindDensity>(Purpose::Statistics),
+    scheduled::<correlate::Correlate>(Purpose::Statistics),
     plain::<propagate::Propagate>(Purpose::Statistics),
     plain::<inspect::Inspect>(Purpose::Files),
     scheduled::<convert::Convert>(Purpose::Files),

@@ -1,1 +1,12 @@
 //! Strokes matched by time and place: to assets, to events, and to the strokes of a reference.
+
+mod calibration;
+mod clock;
+mod correlation;
+mod integral;
+mod plane;
+mod window;
+
+pub use calibration::{Comparison, OneTable, Pairs, SortedStrokes, match_in_time};
+pub use correlation::{Criteria, EventSettings, Events, Matcher, Matches};
+pub use window::Window;

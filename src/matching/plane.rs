@@ -20,8 +20,11 @@ impl LocalPlane {
         let (sin_latitude, cos_latitude) = origin.y.to_radians().sin_cos();
         let (sin_longitude, cos_longitude) = origin.x.to_radians().sin_cos();
         let east = Vector3::new(-sin_longitude, cos_longitude, 0.0);
-        let north =
-            Vector3::new(-sin_latitude * cos_longitude, -sin_latitude * sin_longitude, cos_latitude);
+        let north = Vector3::new(
+            -sin_latitude * cos_longitude,
+            -sin_latitude * sin_longitude,
+            cos_latitude,
+        );
         let (sine, cosine) = bearing.to_radians().sin_cos();
         Self {
             origin,

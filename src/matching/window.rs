@@ -3,10 +3,9 @@
 use std::fmt;
 
 use crate::diagnostic::error::{Error, Result};
-use crate::setting::SettingValue;
+use crate::setting::{SettingValue, ValueKind};
+use crate::support::lapse::{exact_text, parse_nanoseconds};
 use crate::support::text::time::{DAY, HOUR, MINUTE, SECOND};
-use crate::support::wording::four_digits;
-
 
 /// No fire smoulders for longer, and ten times as much still fits a count of nanoseconds.
 const LONGEST: i64 = 366 * DAY;
@@ -87,17 +86,15 @@ pub fn refine_resolution(so_far: i64, time: i64) -> i64 {
 }
 
 fn lag(text: &str) -> Option<i64> {
-parse_nanoseconds(text).filter(|lag| lag.abs() <= LONGEST)
+    parse_nanoseconds(text).filter(|lag| lag.abs() <= LONGEST)
 }
 
 impl SettingValue for Window {
-const KIND: ValueKind = ValueKind::Duration;
+    const KIND: ValueKind = ValueKind::Duration;
 
     fn from_text(text: &str) -> Result<Self> {
         let window = match text.split_once("..") {
-            Some((start, end)) => {
-                lag(start).zip(lag(end)).map(|(start, end)| Self { start, end })
-            }
+            Some((start, end)) => lag(start).zip(lag(end)).map(|(start, end)| Self { start, end }),
             None => lag(text).map(Self::either_side),
         };
         match window {

@@ -4,11 +4,15 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use geo::{Coord, Geometry, MapCoords};
+use polars::prelude::DataFrame;
 use serde_json::{Map, Value, json};
 
 use super::atomic::{AtomicFile, CompleteFile};
-use super::parquet::METADATA_KEY;
+use super::parquet::{Fallible, METADATA_KEY};
+use super::text::records;
 use crate::diagnostic::error::{Error, Result};
+
+pub const COLLECTION_START: &str = r#"{"type": "FeatureCollection", "features": ["#;
 
 /// A row's properties, and its geometry if it has one.
 pub type Feature = (Map<String, Value>, Option<Geometry>);
@@ -37,7 +41,7 @@ fn write_collection(
     provenance: &Value,
     features: impl Iterator<Item = Feature>,
 ) -> io::Result<()> {
-    write!(file, "{{\"type\": \"FeatureCollection\", \"features\": [")?;
+    write!(file, "{COLLECTION_START}")?;
     for (index, (properties, place)) in features.enumerate() {
         let geometry = place.map(rounded);
         let feature = json!({"type": "Feature", "properties": properties, "geometry": geometry});
@@ -54,4 +58,22 @@ fn rounded(place: Geometry) -> geojson::Geometry {
         Geometry::MultiPolygon(area) if area.0.len() == 1 => (&area.0[0]).into(),
         other => (&other).into(),
     }
+}
+
+/// Rows as points at their latitude and longitude. Each follows a comma and a line end.
+pub fn point_features(frame: &DataFrame) -> Fallible<Vec<u8>> {
+    let mut text = Vec::new();
+    for properties in records(frame)? {
+        let position = [&properties["longitude"], &properties["latitude"]];
+        let point = position
+            .iter()
+            .all(|it| it.is_number())
+            .then(|| json!({"type": "Point", "coordinates": position}));
+        write!(
+            text,
+            ",\n{}",
+            json!({"type": "Feature", "geometry": point, "properties": properties})
+        )?;
+    }
+    Ok(text)
 }

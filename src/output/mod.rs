@@ -29,6 +29,7 @@ pub use outcome::{AnyOutcome, Grid, Outcome, Places, Plot, Typeset, lacks};
 pub use parquet::METADATA_KEY;
 pub use result::write_result;
 pub use table::{BATCH_ROWS, TableWriter, complete_table};
+pub use text::records;
 
 use crate::diagnostic::error::Error;
 

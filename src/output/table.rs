@@ -9,7 +9,8 @@ use polars::prelude::DataFrame;
 use serde_json::Value;
 
 use super::atomic::{AtomicFile, CompleteFile};
-use super::format::TableFormat;
+use super::features::{COLLECTION_START, point_features};
+use super::format::{RowFormat, TableFormat};
 use super::parquet::{
     Fallible, METADATA_KEY, ParquetEncoder, ParquetFile, RowGroup, finish, set_footer,
 };
@@ -79,6 +80,23 @@ impl TableWriter {
     /// Starts a file with the columns of `schema`, whose rows are ignored.
     pub fn create(path: &Path, schema: &DataFrame, metadata: Option<&Value>) -> Result<Self> {
         Self::create_as(TableFormat::of(path)?, path, schema, metadata)
+    }
+
+    /// For rows with a latitude and a longitude, which can also be written as GeoJSON.
+    pub fn of_strokes(path: &Path, schema: &DataFrame) -> Result<Self> {
+        if RowFormat::of(path) != Some(RowFormat::GeoJson) {
+            return Self::create(path, schema, None);
+        }
+        let mut file = AtomicFile::create(path)?;
+        file.write_all(COLLECTION_START.as_bytes())
+            .map_err(|cause| Error::io("write", path, cause))?;
+        Ok(Self {
+            path: path.to_owned(),
+            encoder: Encoder::Text(point_features),
+            file: File::Text { file, skipped: 1, closing: "\n]}\n" },
+            pending: schema.clear(),
+            under_way: VecDeque::new(),
+        })
     }
 
     /// As [`Self::create`], whatever the extension.

@@ -17,6 +17,7 @@ use super::reader::Reader;
 use super::stage::Wants;
 use super::strokes::Strokes;
 use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::Message;
 use crate::output::{BATCH_ROWS, CompleteFile, TableWriter};
 use crate::support::simd;
 
@@ -35,18 +36,25 @@ struct FurtherColumns {
     regions: Option<Vec<String>>,
     /// Those of the input that are carried along.
     carried: Vec<String>,
+    /// Whether flashes are formed, which adds `flash` and `stroke_in_flash`.
+    has_flashes: bool,
 }
 
 impl CleanTable {
-    pub fn create(path: Option<&Path>, reader: &Reader, carried: &[String]) -> Result<Self> {
+    pub fn create(
+        path: Option<&Path>,
+        reader: &Reader,
+        carried: &[String],
+        has_flashes: bool,
+    ) -> Result<Self> {
         let regions = reader.filters.selection.regions()?;
         let regions =
             regions.map(|regions| regions.all.iter().map(|region| region.name.clone()).collect());
-        let columns = Arc::new(FurtherColumns { regions, carried: carried.to_vec() });
+        let columns = Arc::new(FurtherColumns { regions, carried: carried.to_vec(), has_flashes });
         let frame = clean(&[], &columns).map_err(|_| {
             Error::usage("`keep` names a column twice, or one that the clean table has already")
         })?;
-        let file = path.map(|path| TableWriter::create(path, &frame, None)).transpose()?;
+        let file = path.map(|path| TableWriter::of_strokes(path, &frame)).transpose()?;
         Ok(Self {
             columns,
             threads: reader.thread_count(),
@@ -76,11 +84,15 @@ impl CleanTable {
 
 impl Sink for CleanTable {
     fn wants(&self) -> Wants {
-        let needs = Needs {
+        let mut needs = Needs {
             wants_everything: true,
             columns: self.columns.carried.clone(),
+            flash_ids: self.columns.has_flashes,
             ..Needs::default()
         };
+        if self.columns.has_flashes {
+            needs.require(&[Role::Order], Message::setting("flashes"));
+        }
         Wants { needs, regions: true, ..Wants::default() }
     }
 
@@ -144,7 +156,19 @@ fn clean(batches: &[Strokes], further: &FurtherColumns) -> Result<DataFrame> {
         sensors,
         in_unit("semi_major_km", Role::SemiMajor, 1e3),
         in_unit("chi_square", Role::ChiSquare, 1.0),
+        in_unit("semi_minor_km", Role::SemiMinor, 1e3),
+        in_unit("ellipse_angle", Role::EllipseAngle, 1.0),
     ];
+    if further.has_flashes {
+        let ids = batches.iter().flat_map(|strokes| strokes.flash_ids.iter().flatten());
+        let ranks = batches.iter().flat_map(|strokes| strokes.ranks.iter().flatten());
+        columns
+            .push(Column::new("flash".into(), Vec::from_iter(ids.map(|id| format!("{id:016x}")))));
+        columns.push(Column::new(
+            "stroke_in_flash".into(),
+            Vec::from_iter(ranks.map(|&rank| i64::from(rank))),
+        ));
+    }
     if let Some(names) = &further.regions {
         columns.push(texts("region", batches, |strokes, row| {
             Some(&names[strokes.regions.as_ref()?[row] as usize])

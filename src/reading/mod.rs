@@ -24,7 +24,7 @@ mod table;
 mod whole_table;
 
 pub use accounting::{Positives, RejectLimit, RowCounts, Source, TimeSpan, Unreadable, by_reason};
-pub use assets::Selection;
+pub use assets::{Condition, Place, Selection, Size};
 #[cfg(feature = "python")]
 pub use binary::unsupported;
 pub use binary::{Frame, ParquetTable, guarded, is_guarded};
@@ -33,9 +33,12 @@ pub use container::{content_hash, fingerprint};
 pub use flow::{Point, Sink};
 pub use inputs::{Input, Inputs, Stamp};
 pub use inspection::inspect;
-pub use meaning::{ColumnChoice, ErrorEllipse, GivenZone, Order, Polarity, ReadOptions, Role};
+pub use meaning::{
+    ColumnChoice, EllipseLevel, ErrorEllipse, GivenZone, Order, Polarity, ReadOptions, Role,
+};
 pub use parse::Needs;
-pub use reader::{Feed, Read, Reader, Task, Watch, readable_again};
+pub use reader::{Feed, Reader, Task, Watch, readable_again};
 pub use rejects::{RejectSpool, RejectsFile};
-pub use stage::{Filters, Moment, Period, SeenRecords, Sieve, Wants};
+pub use stage::{DiskSort, Filters, Moment, Period, Preselection, SeenRecords, Sieve, Wants};
 pub use strokes::{Strokes, needed};
+pub use whole_table::WholeTable;

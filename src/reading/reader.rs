@@ -1,6 +1,7 @@
 //! Reads one input into a sink, and gives the account of its rows.
 
 use std::borrow::Cow;
+use std::path::Path;
 use std::sync::Mutex;
 
 use tempfile::NamedTempFile;
@@ -18,6 +19,7 @@ use super::stage::{DiskSort, Filters, Recipe, SeenRecords, TableTraits, Wants, i
 use super::table::Table;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
 use crate::reading::parse::Findings;
 use crate::setting::settings;
 
@@ -123,6 +125,14 @@ impl Reader {
             }
             read => read.and_then(|read| sink.join(trial).map(|()| read)),
         }
+    }
+
+    /// Reads a small file that is no input of the run, and gives its warnings.
+    pub fn read_alone(&self, path: &Path, sink: &mut impl Sink) -> Result<Vec<Warning>> {
+        let seen = &mut SeenRecords::default();
+        let task = &mut Task { threads: 1, progress: &|_| Ok(()), lists_rejects: false, seen };
+        let read = self.read(Feed::File(&Input::at(path)), sink, task)?;
+        Ok(read.source.warnings.0.into_keys().collect())
     }
 
     pub(super) fn read_once(

@@ -15,5 +15,6 @@ mod shape;
 
 pub use area::{Footprint, length_of};
 pub use asset::{Asset, property_text};
+pub use outline::STEP;
 pub use regions::{Region, Regions};
-pub use shape::Shape;
+pub use shape::{Shape, pieces};

@@ -96,6 +96,14 @@ impl Shape {
 }
 
 impl Region {
+    /// From the start of its line to its own end, in m.
+    pub fn end_along(&self) -> f64 {
+        self.asset
+            .segment
+            .as_ref()
+            .map_or_else(|| length_of(&self.shape.lines), |segment| segment.along.end)
+    }
+
     /// One region, or one for each segment of this `length` if the shape is nothing but lines.
     pub fn of_asset(
         name: String,

@@ -292,6 +292,12 @@ impl<T> Derived<T> {
     }
 }
 
+impl<T> Default for Derived<T> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
 impl<T> Clone for Derived<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())

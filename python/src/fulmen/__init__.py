@@ -10,7 +10,10 @@ and in the same units.
 
 from fulmen._errors import DataError, Error, InputOutputError, UsageError, Warning
 from fulmen._functions import (
+    audit,
+    calibrate,
     convert,
+    correlate,
     coverage,
     density,
     field,
@@ -25,14 +28,16 @@ from fulmen._functions import (
     waveform,
 )
 from fulmen._native import __version__
-from fulmen._results import Coverage, Density, Report, Result, Summary, Wave
+from fulmen._results import Audit, Coverage, Density, Matches, Report, Result, Summary, Wave
 
 __all__ = [
+    "Audit",
     "Coverage",
     "DataError",
     "Density",
     "Error",
     "InputOutputError",
+    "Matches",
     "Report",
     "Result",
     "Summary",
@@ -40,7 +45,10 @@ __all__ = [
     "Warning",
     "Wave",
     "__version__",
+    "audit",
+    "calibrate",
     "convert",
+    "correlate",
     "coverage",
     "density",
     "field",

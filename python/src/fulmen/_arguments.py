@@ -4,11 +4,14 @@ import datetime
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from fulmen._errors import DataError, UsageError
-from fulmen._results import Stream, Wave
+from fulmen._kept import Stream
+from fulmen._results import Wave
 
 
 def settings(keywords: Mapping[str, Any]) -> str:
@@ -102,6 +105,21 @@ def table(source: Any) -> Stream:
     except Exception as cause:
         message = f"cannot take the {type(source).__name__} as a table: {cause}"
         raise DataError(message, "unsupported-table") from cause
+
+
+@contextmanager
+def as_file(keywords: dict[str, Any], name: str) -> Iterator[None]:
+    """Puts a temporary file in the place of a keyword's table, since a job takes only one frame."""
+    if names(keywords.get(name)) is not None:
+        yield
+        return
+    import polars
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, f"{name}.parquet")
+        polars.DataFrame(table(keywords[name])).write_parquet(path)
+        keywords[name] = path
+        yield
 
 
 def _from_pandas(frame: Any) -> Stream:

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from fulmen import _arguments, _native
 from fulmen._errors import DataError, UsageError, Warning
-from fulmen._results import Result, Stream
+from fulmen._kept import Stream
+from fulmen._results import Result
 
 R = TypeVar("R", bound=Result)
 

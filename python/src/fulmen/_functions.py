@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from fulmen._arguments import as_file
 from fulmen._call import call
 from fulmen._keywords import with_keywords
-from fulmen._results import Coverage, Density, Report, Result, Summary, Wave
+from fulmen._results import Audit, Coverage, Density, Matches, Report, Result, Summary, Wave
 
 if TYPE_CHECKING:
     import polars
@@ -62,6 +63,32 @@ def density(source: Source | None = None, **keywords: Any) -> Density:
     `source` is as for `stats`. `from_` and `before` must give the period that the archive covers.
     """
     return call(Density, "density", source, keywords)
+
+
+@with_keywords
+def audit(source: Source | None = None, **keywords: Any) -> Audit:
+    """What is wrong with an archive: a row for each finding, with the keywords that allow for it."""
+    return call(Audit, "audit", source, keywords)
+
+
+@with_keywords
+def correlate(source: Source | None = None, **keywords: Any) -> Matches:
+    """Which stroke: those that may have hit the assets of `within`, or caused the `events`.
+
+    `events` is a file, or a table of polars, pandas or pyarrow.
+    """
+    with as_file(keywords, "events"):
+        return call(Matches, "correlate", source, keywords)
+
+
+@with_keywords
+def calibrate(source: Source | None = None, **keywords: Any) -> Result:
+    """A network's gain, scatter and detection against the `reference`: files, or a table.
+
+    Write the result to a .json file, and pass that to `stats` or `density` as `calibration`.
+    """
+    with as_file(keywords, "reference"):
+        return call(Result, "calibrate", source, keywords)
 
 
 @with_keywords

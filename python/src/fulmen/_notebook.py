@@ -1,5 +1,6 @@
 """A result as HTML for a notebook. All text is escaped, since much of it comes from files."""
 
+import sys
 from html import escape
 
 import polars
@@ -19,10 +20,15 @@ def render(
     assumptions: list[str],
 ) -> str:
     parts = [f"<pre>{escape(body)}</pre>" if isinstance(body, str) else _table(body)]
-    parts += [
-        f'<p style="{_WARNING_STYLE}"><b>{escape(it.code)}</b>: {escape(it.message)}</p>'
-        for it in warnings
-    ]
+        if warnings and "ipykernel" in sys.modules:
+        # The notebook has shown their text, as Python's warnings.
+        codes = escape(", ".join(it.code for it in warnings))
+        parts.append(f'<p style="{_WARNING_STYLE}">See <code>warnings</code>: <b>{codes}</b></p>')
+    else:
+        parts += [
+            f'<p style="{_WARNING_STYLE}"><b>{escape(it.code)}</b>: {escape(it.message)}</p>'
+            for it in warnings
+        ]
     parts += [
         f'<figure style="{_PLOT_STYLE}"><figcaption>{escape(caption)}</figcaption>{svg}</figure>'
         for caption, svg in plots

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from fulmen._errors import Warning
+from fulmen._kept import Kept, Stream
 from fulmen._native import Finished
 
 if TYPE_CHECKING:
@@ -16,25 +17,25 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
 
-class Stream:
-    """A table that has been exported, and can be taken once."""
-
-    def __init__(self, capsule: object) -> None:
-        self._capsule = capsule
-
-    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._capsule
-
-
 class Result:
     """A table, with its warnings, assumptions and provenance. Printing it gives a summary."""
 
     warnings: list[Warning]
     """What a reader should know, each with a `code` and a `message`."""
 
-    def __init__(self, parts: Finished, warnings: list[Warning]) -> None:
+    # What a pickle keeps, beside the parts that every result has.
+    _other_tables: tuple[str, ...] = ()
+    _documents: tuple[str, ...] = ()
+
+    def __init__(self, parts: Finished | Kept, warnings: list[Warning]) -> None:
         self._parts = parts
         self.warnings = warnings
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = self._parts
+        if isinstance(parts, Finished):
+            parts = Kept(parts, self._other_tables, self._documents)
+        return type(self), (parts, self.warnings)
 
     @cached_property
     def table(self) -> polars.DataFrame:
@@ -70,7 +71,7 @@ class Result:
         """Writes the file that the name's extension asks for, whole or not at all.
 
         The table goes to .parquet, .csv or .json, and to .geojson if its rows are places. A plot
-        goes to .svg. For `stats`, `coverage` and `density`, .html gives a self-contained page.
+        goes to .svg. For results from archives, .html gives a self-contained page.
         """
         self._parts.write(os.fspath(path), title)
 
@@ -104,6 +105,8 @@ class Result:
 class Report(Result):
     """Peak-current statistics: a row for each group, model and method."""
 
+    _other_tables = ("curves",)
+
     @cached_property
     def curves(self) -> polars.DataFrame:
         """For each row of `table`, the fraction above each current from 1 to 1,000 kA."""
@@ -125,10 +128,34 @@ class Density(Result):
 class Coverage(Result):
     """The weakest current that a network reports: a row for each cell."""
 
+    _documents = ("core",)
+
     @property
     def core(self) -> dict[str, Any]:
         """The area where detection is best and even, as a GeoJSON feature, ready for `within`."""
         return dict(json.loads(self._parts.document("core"))["features"][0])
+
+
+class Audit(Result):
+    """What is wrong with an archive: a row for each finding."""
+
+    _other_tables = ("series",)
+
+    @cached_property
+    def series(self) -> polars.DataFrame:
+        """Each month's strokes, floor, median, top, sensors and ellipses."""
+        return self._frame("series")
+
+
+class Matches(Result):
+    """The strokes that may have hit assets or caused events."""
+
+    _other_tables = ("per_asset",)
+
+    @cached_property
+    def per_asset(self) -> polars.DataFrame:
+        """Each asset's strokes, its strongest, and the chance of at least one hit."""
+        return self._frame("per_asset")
 
 
 class Summary(Result):

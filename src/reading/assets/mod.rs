@@ -12,4 +12,6 @@ mod sites;
 mod size;
 mod wkb;
 
-pub use selection::Selection;
+pub use place::Place;
+pub use selection::{Condition, Selection};
+pub use size::Size;

@@ -90,11 +90,24 @@ impl Selection {
     }
 
     pub fn regions(&self) -> Result<Option<&Regions>> {
+        Ok(self.built_regions()?.map(Arc::as_ref))
+    }
+
+    pub fn shared_regions(&self) -> Result<Option<Arc<Regions>>> {
+        Ok(self.built_regions()?.cloned())
+    }
+
+    fn built_regions(&self) -> Result<Option<&Arc<Regions>>> {
         match self.built() {
             Some(Ok(built)) => Ok(Some(&built.regions)),
             Some(Err(error)) => Err(error.clone()),
             None => Ok(None),
         }
+    }
+
+    /// Other places, whose files are read in the same way.
+    pub fn of_places(&self, within: Vec<Place>, buffer: Option<Size>) -> Self {
+        Self { within, buffer, outside: Vec::new(), kept: Derived::default(), ..self.clone() }
     }
 
     /// The places of `outside`.

@@ -43,6 +43,10 @@ impl SettingValue for Size {
 }
 
 impl Size {
+    pub fn fixed(&self) -> Option<f64> {
+        if let Self::Fixed(length) = self { Some(*length) } else { None }
+    }
+
     /// In m. A property's unit stands in its value or at the end of its name, or else is the metre.
     pub fn of(&self, feature: &Feature, setting: &str) -> Result<f64> {
         let name = match self {

@@ -4,7 +4,7 @@
 
 use std::io::{self, Read};
 
-use tar::{EntryType, Header, PaxExtensions};
+use tar::{EntryType, Header};
 
 use super::content::{Content, Receiver};
 use crate::diagnostic::error::{Error, Result};
@@ -25,6 +25,15 @@ fn is_sound(block: &[u8; BLOCK]) -> bool {
 
 fn broken(cause: impl std::fmt::Display) -> Error {
     damaged(format!("the tar file is damaged or cut off: {cause}"))
+}
+
+/// Takes a pax record, `LENGTH KEY=VALUE\n`. The crate cuts at line feeds, which a value may hold.
+fn next_attribute<'a>(records: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let space = memchr::memchr(b' ', records)?;
+    let length = str::from_utf8(&records[..space]).ok()?.parse().ok()?;
+    let (record, rest) = records.split_at_checked(length)?;
+    *records = rest;
+    record.get(space + 1..)?.strip_suffix(b"\n")
 }
 
 pub fn open(mut stream: Stream, to: Receiver) -> Result<()> {
@@ -54,15 +63,15 @@ pub fn open(mut stream: Stream, to: Receiver) -> Result<()> {
                 long_name = Some(read_whole(&mut content, 1, "a member's name")?)
             }
             EntryType::XHeader => {
-                for entry in PaxExtensions::new(&read_whole(&mut content, 1, "a member's header")?)
-                {
-                    let entry = entry.map_err(broken)?;
-                    match entry.key_bytes() {
-                        b"path" => long_name = Some(entry.value_bytes().to_vec()),
-                        b"size" => {
-                            long_size = entry.value().ok().and_then(|size| size.parse().ok())
-                        }
-                        _ => {}
+                let attributes = read_whole(&mut content, 1, "a member's header")?;
+                let mut rest = &attributes[..];
+                while rest.first().is_some_and(|&byte| byte != 0) {
+                    let attribute = next_attribute(&mut rest)
+                        .ok_or_else(|| broken("a pax header is malformed"))?;
+                    if let Some(path) = attribute.strip_prefix(b"path=") {
+                        long_name = Some(path.to_vec());
+                    } else if let Some(size) = attribute.strip_prefix(b"size=") {
+                        long_size = String::from_utf8_lossy(size).parse().ok();
                     }
                 }
             }

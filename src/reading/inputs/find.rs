@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use super::datasets::{DELTA_LOG, Datasets};
 use super::names::{Standing, folder_columns, standing};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::warning::Warning;
@@ -73,6 +74,7 @@ impl Inputs {
                 inputs.files.push(Input::at(name));
             }
         }
+        inputs.drop_removed(names)?;
         // A lost mount looks like an empty folder, and must not replace a report with an empty one.
         match names.first().filter(|_| inputs.files.is_empty()) {
             Some(name) => Err(Error::io("read", name.as_ref(), "it holds no files of data")),
@@ -87,6 +89,19 @@ impl Inputs {
 
     pub fn paths(&self) -> Vec<&Path> {
         self.files.iter().filter_map(|input| input.path.as_deref()).collect()
+    }
+
+    /// Leaves out the files that a table's log has removed, with a word if they were asked for by name.
+    fn drop_removed(&mut self, names: &[impl AsRef<Path>]) -> Result<()> {
+        let mut datasets = Datasets::default();
+        for input in std::mem::take(&mut self.files) {
+            if !input.location().map_or(Ok(false), |file| datasets.is_removed(file))? {
+                self.files.push(input);
+            } else if names.iter().any(|name| input.path.as_deref() == Some(name.as_ref())) {
+                self.passed_over.push(format!("{}, which its Delta table has removed", input.name));
+            }
+        }
+        Ok(())
     }
 
     fn add_matches(&mut self, pattern: &str, own: &[PathBuf]) -> Result<()> {
@@ -137,7 +152,7 @@ impl Inputs {
                 Standing::Data if kind.is_dir() && !is_own() => continue,
                 Standing::Data if kind.is_file() => self.add_found(path, own),
                 Standing::Hidden => {}
-                _ if is_own() => {}
+                _ if is_own() || entry.file_name() == DELTA_LOG => {}
                 _ => self.passed_over.push(path.display().to_string()),
             }
             if kind.is_dir() {
@@ -164,7 +179,16 @@ fn is_a_result(path: &Path) -> bool {
         let own = ParquetTable::footer(path).ok().and_then(|f| ParquetTable::own_metadata(&f));
         return matches!(
             own.unwrap_or_default()["kind"].as_str(),
-            Some("report" | "curves" | "rejects" | "coverage" | "density")
+            Some(
+                "report"
+                    | "curves"
+                    | "rejects"
+                    | "coverage"
+                    | "density"
+                    | "audit"
+                    | "correlation"
+                    | "calibration"
+            )
         );
     }
     let signs = [
@@ -173,6 +197,10 @@ fn is_a_result(path: &Path) -> bool {
         "area_km2,years,",
         "floor_ka,median_ka,core",
         "file,line,column,",
+        "code,from,before,",
+        "distance_km,along_km,probability",
+        "region,strokes,expected_hits,",
+        "\"calibration_format\":",
         "\"exit_code\":",
         "\"format_version\":",
         "<!DOCTYPE html>",

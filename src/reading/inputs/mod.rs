@@ -1,5 +1,6 @@
 //! The files of a run.
 
+mod datasets;
 mod find;
 mod names;
 mod stamp;

@@ -138,6 +138,18 @@ impl Roles {
             free.retain(|&other| !found.as_ref().is_ok_and(|found| found.column == other));
             columns.insert(role, found);
         }
+        // Beside a month, the day of the month is often headed "Date".
+        let is_day = |cell: &str| cell.parse::<u8>().is_ok_and(|day| (1..=31).contains(&day));
+        if let Some(Ok(date)) = columns.get(&Role::Date)
+            && columns.contains_key(&Role::Month)
+            && !columns.contains_key(&Role::Day)
+            && head.fraction(date.column, is_day) > Some(0.5)
+        {
+            let day = assign(Role::Day, date.column, date.origin, None);
+            columns.insert(Role::Day, Ok(day));
+            columns.remove(&Role::Date);
+        }
+
         // Well-known text has the longitude first.
         let is_point = |cell: &str| {
             let is_marked = cell.to_ascii_uppercase().contains("POINT");

@@ -151,10 +151,12 @@ impl Plan {
                 message!("pass {}, or {} if it is right", column.flag(likely), column.flag(unit));
             Error::data("doubtful-unit", facts).detail(format!("that suggests {name}")).hint(hint)
         };
-        if !column.is_unit_given && 2 * census.huge > census.all {
+        // A quiet file's few strokes do not overrule a unit that its header states.
+        let is_settled = column.is_unit_given || column.unit.is_some() && census.all < LONG_COLUMN;
+        if !is_settled && 2 * census.huge > census.all {
             return Err(doubt("over 500 kA", "A", "amperes"));
         }
-        if !column.is_unit_given && unit == "A" && 2 * census.tiny > census.all {
+        if !is_settled && unit == "A" && 2 * census.tiny > census.all {
             return Err(doubt("under 0.2 kA", "kA", "kiloamperes")
                 .detail("or its point groups thousands, which `decimal=comma` would say"));
         }

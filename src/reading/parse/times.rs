@@ -42,6 +42,10 @@ pub struct TimeReader {
     /// The time's column, then the date's, as far as they are needed.
     pub spelled: Vec<(Slot, Spelling)>,
     pub numbered: Vec<(Slot, NumberReader)>,
+    /// For a table that has months and days, but no column of years.
+    pub year: Option<i64>,
+    /// Whether the fraction counts from the time's millisecond, and not from its second.
+    pub is_fraction_of_millisecond: bool,
     /// For times that name no zone; `None` is UTC.
     pub zone: Option<TimeZone>,
     /// Whether a time of day was asked for, and the table has one.
@@ -117,7 +121,7 @@ impl TimeReader {
             parts.offset = parts.offset.or(found.offset.filter(|_| parts.clock.is_none()));
             parts.clock = parts.clock.or(found.clock);
         }
-        let (mut year, mut month, mut hour, mut minute) = (0, 1, 0, 0);
+        let (mut year, mut month, mut hour, mut minute) = (self.year.unwrap_or(0), 1, 0, 0);
         for (slot, reader) in &self.numbered {
             let value = reader.at(columns[slot.index], row);
             let whole = (value as i64 as f64 == value).then_some(value as i64);
@@ -134,8 +138,10 @@ impl TimeReader {
                     Role::Second => parts.clock = Some(time::clock(hour, minute, fraction?)?),
                     _ => {
                         let fraction = fraction.filter(|&fraction| fraction < SECOND)?;
+                        let whole =
+                            if self.is_fraction_of_millisecond { SECOND / 1_000 } else { SECOND };
                         parts.clock =
-                            parts.clock.map(|c| if c % SECOND == 0 { c + fraction } else { c });
+                            parts.clock.map(|c| if c % whole == 0 { c + fraction } else { c });
                     }
                 }
                 Some(())

@@ -60,7 +60,7 @@ fn failure(cause: impl fmt::Display) -> Error {
 }
 
 impl DiskSort {
-    fn push(&mut self, strokes: Strokes, origin: usize) -> Result<()> {
+    pub fn push(&mut self, strokes: Strokes, origin: usize) -> Result<()> {
         self.resolution = coarsest_step(self.resolution, strokes.needed_times()?);
         self.rows.resize(self.rows.len().max(origin + 1), 0);
         self.rows[origin] += strokes.row_count();

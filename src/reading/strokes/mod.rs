@@ -84,6 +84,12 @@ impl Strokes {
         needed(self.times.as_deref(), Role::Time)
     }
 
+    /// In A, or NaN.
+    pub fn signed_current(&self, row: usize) -> f64 {
+        let magnitude = self.get(Role::Current).map_or(f64::NAN, |currents| currents[row]);
+        if self.polarities[row] == Polarity::Negative { -magnitude } else { magnitude }
+    }
+
     /// Latitudes and longitudes, in degrees.
     pub fn places(&self) -> Result<(&[f64], &[f64])> {
         Ok((self.needed(Role::Latitude)?, self.needed(Role::Longitude)?))

@@ -103,6 +103,10 @@ impl Placemarks {
     fn end(&mut self) -> Result<()> {
         let (element, name) = self.path.pop().unwrap_or_default();
         let text = std::mem::take(&mut self.text).trim().to_owned();
+        // A view has a time and a place of its own.
+        if self.path.iter().any(|(outer, _)| ["LookAt", "Camera"].contains(&outer.as_str())) {
+            return Ok(());
+        }
         let Some((parent, parents_name)) = self.path.last_mut() else {
             return self.close(&element);
         };
@@ -118,6 +122,7 @@ impl Placemarks {
             ("TimeStamp", "when") | ("Placemark", "name" | "styleUrl") => {
                 fields.entry(&element).or_insert(text.into());
             }
+            ("TimeSpan", "begin") => _ = fields.entry("when").or_insert(text.into()),
             ("Placemark", "description") => self.description = text,
             ("Point", "coordinates") => {
                 for (axis, value) in

@@ -4,7 +4,7 @@ mod distributions;
 mod sensitivity;
 mod series;
 
-use maud::{Markup, Render, html};
+use maud::{Markup, html};
 
 use super::comparison::{self, TAIL, statistic_of};
 use super::{GroupReport, Report, listing, wording};

@@ -48,15 +48,6 @@ pub fn great_circle_distance(from: Coord, to: Coord) -> f64 {
     2.0 * MEAN_RADIUS * angle.clamp(0.0, 1.0).sqrt().asin()
 }
 
-/// The length on WGS 84 of a degree eastward, in `x`, and northward, in `y`.
-pub fn metres_per_degree(latitude: f64) -> Coord {
-    let (sine, cosine) = latitude.to_radians().sin_cos();
-    let squeeze = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
-    let parallel_radius = EQUATORIAL_RADIUS * cosine / squeeze.sqrt();
-    let meridian_radius = LEAST_RADIUS / squeeze.powf(1.5);
-    Coord { x: parallel_radius.to_radians(), y: meridian_radius.to_radians() }
-}
-
 /// The Earth-centred coordinates of a place on WGS 84, in m.
 pub fn in_space(place: Coord) -> [f64; 3] {
     let (sin_y, cos_y) = place.y.to_radians().sin_cos();

@@ -1,6 +1,8 @@
 //! Undoes the compression of a stream.
 
-use std::io::{self, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
+
+use flate2::bufread::GzDecoder;
 
 use super::stream::{Stream, peek, read_failure};
 use crate::diagnostic::error::Result;
@@ -16,7 +18,7 @@ const XZ_MEMORY_KIB: u32 = 1_100 << 10;
 pub fn decompress<'a>(stream: Stream<'a>) -> Result<(Stream<'a>, Option<&'static str>)> {
     let (magic, stream) = peek(stream, 6)?;
     let (name, decoder): (_, Decoder) = match magic[..] {
-        [0x1f, 0x8b, ..] => ("gzip", |s| Ok(Box::new(flate2::bufread::MultiGzDecoder::new(s)))),
+        [0x1f, 0x8b, ..] => ("gzip", |s| Ok(Box::new(GzipMembers(Some(GzDecoder::new(s)))))),
         // The second is a skippable frame, with which parallel compressors start.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => ("zstd", zstd),
         [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => {
@@ -36,4 +38,36 @@ fn zstd(stream: BufReader<Stream<'_>>) -> io::Result<Stream<'_>> {
 
 fn xz(stream: BufReader<Stream<'_>>) -> io::Result<Stream<'_>> {
     Ok(Box::new(lzma_rust2::XzReader::new_mem_limit(stream, true, XZ_MEMORY_KIB)))
+}
+
+/// Gzip's members, one after the other. Tape blocks pad them with zeros, as BSD's tar does on a pipe.
+struct GzipMembers<'a>(Option<GzDecoder<BufReader<Stream<'a>>>>);
+
+impl Read for GzipMembers<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let has_more = skip_zeros(member.get_mut())?;
+            self.0 = self
+                .0
+                .take()
+                .filter(|_| has_more)
+                .map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Says whether anything follows them.
+fn skip_zeros(stream: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let ahead = stream.fill_buf()?;
+        match ahead.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!ahead.is_empty()),
+            zeros => stream.consume(zeros),
+        }
+    }
 }

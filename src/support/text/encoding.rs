@@ -45,6 +45,7 @@ pub fn decode<'a>(
     given: Option<EncodingName>,
 ) -> Result<(Stream<'a>, &'static Encoding)> {
     let (sample, mut stream) = peek(stream, SAMPLE_BYTES)?;
+    let given = given.or_else(|| declared_by_xml(&sample));
     if sample.starts_with(&[0xff, 0xfe, 0, 0]) || sample.starts_with(&[0, 0, 0xfe, 0xff]) {
         return Err(Error::data("unsupported-format", "this is UTF-32").hint("save it as UTF-8"));
     }
@@ -114,6 +115,21 @@ fn is_gbk(sample: &[u8]) -> bool {
     let embedded = letters.windows(3).filter(in_latin_word).count();
     let broken = decoded.trim_end_matches('\u{fffd}').matches('\u{fffd}').count();
     paired > 4 * (lone + embedded) && broken * 100 <= paired
+}
+
+/// Programs that convert XML often leave its declaration, so text that is sound UTF-8 is taken as that.
+fn declared_by_xml(sample: &[u8]) -> Option<EncodingName> {
+    let declaration = sample.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = &declaration[..memchr::memchr(b'>', declaration)?];
+    let from_key = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
+    let label = from_key.split(|byte| b"\"'".contains(byte)).nth(1)?;
+    let is_utf8 = !sample.is_ascii()
+        && str::from_utf8(sample).err().is_none_or(|fault| fault.error_len().is_none());
+    // One that could be read as ASCII is not in UTF-16, whatever it says.
+    let is_credible = |encoding: &&'static Encoding| {
+        !is_utf8 && encoding.is_ascii_compatible() && *encoding != encoding_rs::UTF_8
+    };
+    Encoding::for_label_no_replacement(label).filter(is_credible).map(EncodingName)
 }
 
 #[cfg(test)]

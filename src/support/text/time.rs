@@ -262,7 +262,9 @@ impl<'a> Cursor<'a> {
     }
 
     fn is_at_clock(&self) -> bool {
-        matches!(self.0, [_, b':', ..] | [_, _, b':', ..])
+        // With a fraction after them, three numbers with points between are no date.
+        matches!(self.0, [_, _, b'.', _, _, b'.', _, _, b'.' | b',', b'0'..=b'9', ..])
+            || matches!(self.0, [_, b':', ..] | [_, _, b':', ..])
             || matches!(Cursor(self.0).number(), Some((_, 6)))
     }
 
@@ -314,10 +316,15 @@ impl<'a> Cursor<'a> {
                 let minute = self.small_number()?;
                 (hour, minute, if self.eat(":") { Some(self.small_number()?) } else { None })
             }
+            (hour, 1 | 2) if self.eat(".") => {
+                let minute = self.small_number().filter(|_| self.eat("."))?;
+                (hour, minute, Some(self.small_number()?))
+            }
             _ => return None,
         };
         // Without seconds no fraction may follow: `57:13.0` is a time that lost its hour.
         let nanoseconds = match second {
+            Some(second) if self.eat(":") => second * SECOND + self.thousandths()?,
             Some(second) => second * SECOND + self.fraction()?,
             None => 0,
         };
@@ -326,8 +333,16 @@ impl<'a> Cursor<'a> {
         match half_day {
             Some((_, start)) if hour <= 12 => clock(start + hour % 12, minute, nanoseconds),
             Some(_) => None,
+            // ISO 8601 has this for the end of a day.
+            None if (hour, minute, nanoseconds) == (24, 0, 0) => Some(DAY),
             None => clock(hour, minute, nanoseconds),
         }
+    }
+
+    /// Billionths after a third colon. `:25` could be 25 or 250 ms, so the digits must come in threes.
+    fn thousandths(&mut self) -> Option<i64> {
+        let (number, digits) = self.number().filter(|(_, digits)| [3, 6, 9].contains(digits))?;
+        Some(number * BILLIONTHS[digits - 1])
     }
 
     fn small_number(&mut self) -> Option<i64> {

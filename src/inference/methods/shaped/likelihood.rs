@@ -19,7 +19,7 @@ const BIN_WIDTH: f64 = 0.06;
 const CELL_WIDTH: f64 = 0.02;
 const MOST_BINS: f64 = 120.0;
 /// So many of the weakest strokes share the first bin, since every network loses some there.
-const WEAKEST: f64 = 0.005;
+const WEAKEST: f64 = 0.04;
 
 #[derive(Clone)]
 pub struct Likelihood {

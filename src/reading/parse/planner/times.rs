@@ -10,7 +10,7 @@ use crate::reading::meaning::{Role, VOCABULARY, Zone};
 use crate::reading::parse::plan::Strictness;
 use crate::reading::parse::times::{Spelling, TimeReader, as_date, without_dummy_date};
 use crate::reading::table::Slot;
-use crate::support::text::excerpt;
+use crate::support::text::{excerpt, squash};
 
 impl Planner<'_> {
     pub fn times(&mut self) -> Result<()> {
@@ -186,6 +186,20 @@ impl Planner<'_> {
             stated_zone = stated_zone.or((zone != Zone::Unstated).then_some((zone, column)));
             reader.spelled.push((slot, spelling));
         }
+        let lacks_year = !has_date && !has(Role::Year) && has(Role::Month) && has(Role::Day);
+        reader.year = self.options.year.filter(|_| lacks_year).map(i64::from);
+        if reader.year.is_some_and(|year| !(1900..2200).contains(&year)) {
+            return Err(Error::usage("`year` must be from 1900 to 2199"));
+        }
+        if lacks_year && reader.year.is_none() {
+            return Err(Error::data(
+                "ambiguous-time",
+                "the dates have a month and a day, but no year",
+            )
+            .hint("give it with `year`, as in `year=2021`"));
+        }
+        reader.is_fraction_of_millisecond =
+            roles.settled(Role::Fraction).is_some_and(|column| squash(&column.label) == "nsofms");
         let mut number_all = |needed: &[Role], optional: &[Role]| -> Result<bool> {
             if !needed.iter().all(|&role| has(role)) {
                 return Ok(false);
@@ -196,7 +210,9 @@ impl Planner<'_> {
             }
             Ok(true)
         };
-        if !has_date && !number_all(&[Role::Year, Role::Month, Role::Day], &[])? {
+        if !has_date
+            && !number_all(&[Role::Year, Role::Month, Role::Day][usize::from(lacks_year)..], &[])?
+        {
             return Ok(None);
         }
         has_clock = has_clock || number_all(&[Role::Hour], &[Role::Minute, Role::Second])?;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde_json::value::RawValue;
 
+use super::groups::{are_groups, ungroup};
 use super::search::{Found, search};
 use super::values::{MAX_DEPTH, blank_non_numbers, children, invalid};
 use crate::diagnostic::error::Result;
@@ -25,9 +26,16 @@ pub struct Document {
     pub(super) system: Option<String>,
 }
 
+/// Stands before each text of a JSON sequence (RFC 7464).
+const RECORD_SEPARATOR: u8 = 0x1e;
+
+pub(super) fn without_separator(text: &[u8]) -> &[u8] {
+    text.strip_prefix(&[RECORD_SEPARATOR]).unwrap_or(text)
+}
+
 /// Where JSON starts in a text, after any comment lines or code fence.
 fn json_start(text: &[u8]) -> Option<usize> {
-    let mut rest = text.trim_ascii_start();
+    let mut rest = without_separator(text).trim_ascii_start();
     while rest.starts_with(b"//") || rest.starts_with(b"```") {
         rest = rest[memchr::memchr(b'\n', rest)?..].trim_ascii_start();
     }
@@ -60,6 +68,11 @@ impl Document {
             let value = value.map_err(invalid)?.get();
             system = system.or(stated_system(value));
             match search(value)? {
+                Found::Records(groups) if are_groups(&groups)? => {
+                    for group in groups {
+                        ungroup(group, &mut |record| made.push(made.len() as u64, record))?;
+                    }
+                }
                 Found::Records(records) => {
                     for record in records {
                         let start = record.as_ptr().addr() - text.as_ptr().addr();
@@ -147,6 +160,10 @@ fn check_start(top: &[u8]) -> Result<()> {
                     is_in_list = outer.is_list;
                     Head::check_width(outer.columns)?;
                 }
+                if is_in_list && !is_list {
+                    // What holds a list of objects may be a group of strokes, of any length.
+                    open.iter_mut().for_each(|outer| outer.is_record = false);
+                }
                 let is_record = is_in_list && !is_list && depth <= 2;
                 open.extend((byte != b':').then_some(Open {
                     start: at,
@@ -174,6 +191,9 @@ fn mended(mut bytes: Vec<u8>) -> Result<String> {
     let length = bytes.trim_ascii_end().strip_suffix(b"```").map_or(bytes.len(), <[u8]>::len);
     bytes.truncate(length.max(start));
     bytes[..start].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
+    if memchr::memchr(RECORD_SEPARATOR, &bytes).is_some() {
+        bytes.iter_mut().filter(|byte| **byte == RECORD_SEPARATOR).for_each(|byte| *byte = b' ');
+    }
     if [&b"NaN"[..], b"Infinity"].iter().any(|word| memchr::memmem::find(&bytes, word).is_some()) {
         blank_non_numbers(&mut bytes);
     }

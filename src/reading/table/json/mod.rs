@@ -2,6 +2,7 @@
 
 mod columns;
 mod document;
+mod groups;
 mod search;
 mod shape;
 mod table;

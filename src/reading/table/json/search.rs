@@ -1,13 +1,11 @@
 //! Finds the records in a JSON value.
 
 use super::columns::Columns;
+use super::groups::{LONGEST_FLASH, depth_of_strokes};
 use super::values::{MAX_DEPTH, children, has_observable, is_list_of_strokes};
 use crate::diagnostic::error::{Error, Result};
 use crate::support::text::excerpt;
 use crate::support::text::stream::check_depth;
-
-/// In bytes. A longer value with a list of strokes is a page of results, not one flash.
-const LONGEST_FLASH: usize = 64 << 10;
 
 const LIST_NAMES: [&str; 8] =
     ["features", "data", "strikes", "strokes", "events", "results", "records", "items"];
@@ -36,7 +34,8 @@ pub fn search(value: &str) -> Result<Found<'_>> {
     let mut inside = Inside::default();
     inside.look(value, 1)?;
     let Inside { lists, mut tables } = inside;
-    let of_strokes: Vec<_> = lists.iter().filter(|(_, list)| holds_strokes(list)).collect();
+    let of_strokes: Vec<_> =
+        lists.iter().filter(|(_, list)| depth_of_strokes(list).is_some()).collect();
     let is_error = |(name, value): (&str, &str)| {
         name == "error" && value.len() > "false".len() && value.starts_with(['{', '"'])
     };
@@ -69,15 +68,6 @@ pub fn search(value: &str) -> Result<Found<'_>> {
         Some(list) => children(list)?.values,
         None => vec![value],
     }))
-}
-
-/// Whether a list starts with a stroke, or with a flash that has some.
-fn holds_strokes(list: &str) -> bool {
-    let has_flash = || {
-        let first = *children(list).ok()?.values.first().filter(|first| first.starts_with('{'))?;
-        Some(children(first).ok()?.values.into_iter().any(is_list_of_strokes))
-    };
-    is_list_of_strokes(list) || has_flash() == Some(true)
 }
 
 /// What an object holds, at any depth.

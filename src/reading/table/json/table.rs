@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use foldhash::HashSet;
 
-use super::document::Document;
+use super::document::{Document, without_separator};
 use super::search::is_record;
 use super::shape::{Shape, Value};
 use super::values::is_list_of_strokes;
@@ -33,7 +33,7 @@ enum Form<'a> {
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = (u64, &[u8])> + Clone {
-    let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    let lines = text.split(|&byte| byte == b'\n').map(|line| without_separator(line).trim_ascii());
     (0..).zip(lines.map(|line| line.strip_suffix(b",").unwrap_or(line))).filter(|(_, line)| {
         !line.is_empty() && !line.starts_with(b"//") && !line.starts_with(b"```")
     })

@@ -1,0 +1,13 @@
+//! `fulmen calibrate`: a network's strokes beside those of a tower or a second network.
+
+mod fit;
+mod join;
+mod page;
+mod pairs;
+mod result;
+mod sinks;
+
+pub use join::match_in_time;
+pub use pairs::Pairs;
+pub use result::Comparison;
+pub use sinks::{OneTable, SortedStrokes};

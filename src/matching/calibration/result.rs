@@ -1,0 +1,229 @@
+//! The result of `fulmen calibrate`, and the file that `--calibration` takes.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use polars::prelude::{Column, DataFrame};
+use serde_json::{Map, Value, json};
+
+use super::fit::{Estimate, Fitted};
+use super::pairs::Pairs;
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::{Message, Spelling, message};
+use crate::diagnostic::warning::Warning;
+use crate::inference::CALIBRATION_FORMAT;
+use crate::output::listing::{Listing, Weight};
+use crate::output::{
+    CompleteFile, METADATA_KEY, Outcome, Plot, TableFormat, complete_file, records, write_result,
+};
+use crate::setting::Stored;
+use crate::summary::Summary;
+use crate::support::text::counted;
+use crate::support::wording::{four_digits, paragraph, speed};
+
+const LEAST_PAIRS: f64 = 3.0;
+/// A slope that is surely further than this from 1 makes one gain a poor description.
+const SLOPE_TOLERANCE: f64 = 0.1;
+
+/// A network's gain, scatter, offsets and detection against a reference. See `docs/matching.md`.
+pub struct Comparison {
+    pub(super) pairs: Pairs,
+    pub(super) fitted: Fitted,
+    pub(super) assumptions: Vec<Message>,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) provenance: Value,
+}
+
+/// A column's name, its words, and its value where that was measured.
+type Quantity = (&'static str, &'static str, Option<Estimate>);
+
+impl Comparison {
+    /// The summaries give the accounts of the files. Fields became currents with `speed`.
+    pub(crate) fn new(
+        pairs: Pairs,
+        network: &Summary,
+        reference: Option<&Summary>,
+        speed: f64,
+        settings: Stored,
+    ) -> Result<Self> {
+        let left_out = pairs
+            .left_out
+            .iter()
+            .map(|(reason, &count)| format!("{} {reason}", counted(count, "stroke")));
+        let left_out = Vec::from_iter(left_out).join("; ");
+        if pairs.ratio.count < LEAST_PAIRS {
+            let facts = format!("too few strokes match for a calibration: {}", pairs.ratio.count);
+            return Err(Error::data("no-pairs", facts)
+                .detail(format!("left out: {}", if left_out.is_empty() { "none" } else { &left_out }))
+                .hint("check `timezone` and `reference-timezone`, or widen `window` and `match-distance`"));
+        }
+        let fitted = pairs.fit();
+        let mut warnings = network.diagnostics();
+        warnings.extend(
+            reference.iter().flat_map(|it| it.diagnostics()).map(|it| it.within("the reference")),
+        );
+        if !left_out.is_empty() {
+            warnings.push(Warning::new(
+                "unmatched-reference",
+                format!("the comparison leaves out {left_out}"),
+            ));
+        }
+        if let Some(slope) = pairs
+            .slope()
+            .filter(|it| it.high < 1.0 - SLOPE_TOLERANCE || it.low > 1.0 + SLOPE_TOLERANCE)
+        {
+            let facts = format!(
+                "the reported current goes as the reference's to the power {:.2}, so no one gain suits weak and strong strokes",
+                slope.value
+            );
+            warnings.push(
+                Warning::new("uneven-gain", facts)
+                    .remedy("a reference's own scatter lowers the slope too; look at the page"),
+            );
+        }
+        let assumptions = assumptions(&pairs, &fitted, speed);
+        let mut provenance = network.describe("calibration", settings, &assumptions, &warnings);
+        if let Some(reference) = reference {
+            provenance["reference"] = reference.describe("reference", Stored::default(), &[], &[]);
+        }
+        Ok(Self { pairs, fitted, assumptions, warnings, provenance })
+    }
+
+    fn quantities(&self) -> [Quantity; 11] {
+        let Self { pairs, fitted, .. } = self;
+        let in_thousands = |estimate: Option<Estimate>| Some(estimate?.map(|value| value / 1e3));
+        let seen = pairs.ratio.count;
+        let efficiency =
+            pairs.missed.as_ref().map(|missed| Estimate::of_fraction(seen, seen + missed.total()));
+        [
+            ("gain", "gain", Some(fitted.gain)),
+            ("scatter", "scatter", Some(fitted.scatter)),
+            ("slope", "slope of the logarithms", pairs.slope()),
+            ("time_offset_s", "time offset, s", Estimate::of_mean(pairs.delay)),
+            (
+                "east_offset_km",
+                "offset to the east, km",
+                in_thousands(Estimate::of_mean(pairs.east)),
+            ),
+            (
+                "north_offset_km",
+                "offset to the north, km",
+                in_thousands(Estimate::of_mean(pairs.north)),
+            ),
+            (
+                "mean_distance_km",
+                "mean distance, km",
+                in_thousands(Estimate::of_mean(pairs.distance)),
+            ),
+            ("detection_efficiency", "detected, of all strokes", efficiency),
+            ("plateau", "detected, of strong strokes", fitted.curve.map(|curve| curve.plateau)),
+            (
+                "half_point_ka",
+                "half point, reported kA",
+                in_thousands(fitted.curve.map(|curve| curve.half_point)),
+            ),
+            ("width", "width of the curve, in ln I", fitted.curve.map(|curve| curve.width)),
+        ]
+    }
+
+    pub(super) fn listing(&self) -> Listing {
+        let mut listing =
+            Listing::new([String::new()], ["value", "95 % from", "to"].map(String::from));
+        for (_, words, estimate) in self.quantities() {
+            if let Some(Estimate { value, low, high }) = estimate {
+                listing.add(Weight::Plain, [words.to_owned()], [value, low, high].map(four_digits));
+            }
+        }
+        listing
+    }
+}
+
+fn assumptions(pairs: &Pairs, fitted: &Fitted, conversion_speed: f64) -> Vec<Message> {
+    let mut all: Vec<Message> = vec![
+        "The gain is the mean of the reported current over the reference's, and the scatter is the standard deviation of that ratio's logarithm. The scatter includes that of the return-stroke speed.".into(),
+        "The reference is taken as right. If it is a second network, its own errors are part of the scatter, its gain is part of the gain, and what both miss is not seen.".into(),
+        "The result holds for the reference's place, period and kind of stroke. A tall tower strengthens the field, and most of its strokes are subsequent ones.".into(),
+    ];
+    if pairs.has_fields {
+        all.push(message!("Fields were turned into currents by the transmission-line model, at {} (`calibration-speed`).", speed(conversion_speed)));
+    }
+    all.push(match (&pairs.missed, fitted.curve) {
+        (None, _) => "One table holds only detected strokes, so detection was not measured.",
+        (Some(_), None) => "Detection does not clearly depend on the current here, so there is no curve.",
+        (Some(_), Some(_)) => "The curve is logistic in the logarithm of the reported current. Gain and scatter allow for the weak strokes that were detected only because they read high.",
+    }.into());
+    all
+}
+
+impl Outcome for Comparison {
+    fn table(&self) -> Result<DataFrame> {
+        let missed = self.pairs.missed.as_ref().map(|missed| missed.total() as i64);
+        let mut columns = vec![
+            Column::new("pairs".into(), [self.pairs.ratio.count as i64]),
+            Column::new("missed".into(), [missed]),
+        ];
+        for (name, _, estimate) in self.quantities() {
+            columns.push(Column::new(name.into(), [estimate.map(|it| it.value)]));
+            columns.push(Column::new(format!("{name}_low").into(), [estimate.map(|it| it.low)]));
+            columns.push(Column::new(format!("{name}_high").into(), [estimate.map(|it| it.high)]));
+        }
+        Ok(DataFrame::new(1, columns)?)
+    }
+
+    /// The one row's values also stand at the top, where `calibration` reads them.
+    fn json(&self) -> Result<Value> {
+        let row = records(&self.table()?)?.next().unwrap_or_default();
+        let mut json =
+            Map::from_iter([("calibration_format".to_owned(), CALIBRATION_FORMAT.into())]);
+        json.extend(row.clone());
+        json.insert("table".to_owned(), json!([row]));
+        json.insert(METADATA_KEY.to_owned(), self.provenance.clone());
+        Ok(json.into())
+    }
+
+    fn write_rows(&self, path: &Path) -> Result<Vec<CompleteFile>> {
+        match TableFormat::of(path)? {
+            TableFormat::Json => Ok(vec![complete_file(path, format!("{:#}\n", self.json()?))?]),
+            _ => write_result(path, [self.table()], &self.provenance),
+        }
+    }
+
+    fn text(&self, spelling: Spelling) -> String {
+        let mut lines = Vec::from_iter(self.verdict());
+        lines.push(format!("\n{}\n", self.listing().text(spelling)));
+        lines.extend(self.assumptions.iter().map(|it| paragraph("  - ", &it.spelled(spelling))));
+        lines.join("\n")
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Borrowed(&self.provenance)
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.warnings.clone()
+    }
+
+    fn assumptions(&self) -> &[Message] {
+        &self.assumptions
+    }
+
+    fn verdict(&self) -> Option<String> {
+        let Fitted { gain, scatter, .. } = self.fitted;
+        Some(format!(
+            "On {}, the network reports {:.3} times the reference's current ({:.3} to {:.3}), with a scatter of {:.3}.",
+            counted(self.pairs.ratio.count as u64, "stroke"),
+            gain.value,
+            gain.low,
+            gain.high,
+            scatter.value
+        ))
+    }
+
+    fn page(&self, title: Option<&str>) -> Result<String> {
+        self.write_page(title)
+    }
+
+    fn plots(&self) -> Result<Vec<Plot>> {
+        Ok(vec![Plot::of_charts(&self.charts())?])
+    }
+}

@@ -1,0 +1,187 @@
+//! The two ways in: strokes that wait on disk in time order, and a table that has both currents.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use geo::{Coord, Rect};
+
+use super::pairs::Pairs;
+use crate::diagnostic::error::{Error, Result};
+use crate::matching::Window;
+use crate::reading::{
+    DiskSort, Filters, Needs, Polarity, Role, Sieve, Sink, Strokes, Wants, needed,
+};
+use crate::support::text::number::{is_missing_mark, parse_either};
+use crate::support::text::time::DAY;
+
+/// One stroke of either side. What is unknown is NaN.
+#[derive(Debug, Clone, Copy)]
+pub struct Record {
+    pub time: i64,
+    pub place: Coord,
+    /// A magnitude, in A.
+    pub current: f64,
+    pub polarity: Polarity,
+}
+
+/// Takes strokes in any order, and gives them back in time order.
+pub struct SortedStrokes {
+    sort: DiskSort,
+    next: VecDeque<Record>,
+    /// In A for each V/m at 100 km.
+    per_field: f64,
+    area: Option<Filters>,
+    pub(super) span: Option<Window>,
+    /// Around all the positions.
+    pub(super) bounds: Option<Rect>,
+    pub(super) days: HashSet<i64>,
+    pub(super) has_fields: bool,
+}
+
+/// The currents that a network reports, or else those that its fields stand for.
+fn currents(strokes: &Strokes, per_field: f64) -> Result<Vec<f64>> {
+    match strokes.get(Role::Current) {
+        Some(currents) => Ok(currents.to_vec()),
+        None => from_fields(strokes, per_field),
+    }
+}
+
+fn from_fields(strokes: &Strokes, per_field: f64) -> Result<Vec<f64>> {
+    let fields = needed(strokes.fields_at_100km.as_deref(), Role::Field)?;
+    Ok(fields.iter().map(|field| field.abs() * per_field).collect())
+}
+
+impl SortedStrokes {
+    /// Strokes that have a position are kept only inside the places of `area`.
+    pub fn new(per_field: f64, area: Option<Filters>) -> Self {
+        let (sort, next, days) = Default::default();
+        Self { sort, next, per_field, area, span: None, bounds: None, days, has_fields: false }
+    }
+
+    /// The next stroke, if it passes the test.
+    pub(super) fn next_if(&mut self, test: impl Fn(&Record) -> bool) -> Result<Option<Record>> {
+        if self.next.is_empty() {
+            let batch = self.sort.next_batch()?;
+            if batch.is_empty() {
+                return Ok(None);
+            }
+            let (currents, places) = (batch.needed(Role::Current)?, batch.places().ok());
+            for (row, &time) in batch.needed_times()?.iter().enumerate() {
+                let (y, x) =
+                    places.map_or((f64::NAN, f64::NAN), |(north, east)| (north[row], east[row]));
+                self.next.push_back(Record {
+                    time,
+                    place: Coord { x, y },
+                    current: currents[row],
+                    polarity: batch.polarities[row],
+                });
+            }
+        }
+        Ok(if self.next.front().is_some_and(test) { self.next.pop_front() } else { None })
+    }
+
+    fn note_extent(&mut self, strokes: &Strokes) -> Result<()> {
+        for &time in strokes.needed_times()? {
+            let instant = Window { start: time, end: time };
+            self.span = Some(self.span.map_or(instant, |span| span.hull(instant)));
+            self.days.insert(time.div_euclid(DAY));
+        }
+        let (latitudes, longitudes) = strokes.places().unwrap_or_default();
+        for (&y, &x) in latitudes.iter().zip(longitudes).filter(|(y, x)| !(*y + *x).is_nan()) {
+            let so_far = self.bounds.unwrap_or(Rect::new((x, y), (x, y)));
+            let (low, high) = (so_far.min(), so_far.max());
+            self.bounds =
+                Some(Rect::new((low.x.min(x), low.y.min(y)), (high.x.max(x), high.y.max(y))));
+        }
+        Ok(())
+    }
+}
+
+impl Sink for SortedStrokes {
+    fn wants(&self) -> Wants {
+        let mut needs = Needs { glances_at_places: true, ..Needs::default() };
+        needs.require(&[Role::Time], "matching");
+        Wants { needs, ..Wants::default() }
+    }
+
+    fn add(&mut self, mut strokes: Strokes) -> Result<()> {
+        if strokes.is_empty() {
+            return Ok(());
+        }
+        if let Some(area) = self.area.as_ref().filter(|_| strokes.places().is_ok()) {
+            for sieve in [Sieve::Place, Sieve::Outside] {
+                let are_kept = area.keeps(sieve, &strokes)?;
+                strokes = strokes.retain(&are_kept);
+            }
+        }
+        self.has_fields |= strokes.get(Role::Current).is_none();
+        strokes.set(Role::Current, currents(&strokes, self.per_field)?);
+        self.note_extent(&strokes)?;
+        self.sort.push(strokes, 0)
+    }
+}
+
+/// Takes the pairs from rows that have both of their currents.
+pub struct OneTable {
+    /// The reference's column and its unit in A. Without it the current is the reference for the field.
+    reference: Option<(String, f64)>,
+    per_field: f64,
+    pub pairs: Pairs,
+}
+
+impl OneTable {
+    pub fn new(reference: Option<(String, f64)>, per_field: f64) -> Self {
+        Self { reference, per_field, pairs: Pairs::default() }
+    }
+}
+
+impl Sink for OneTable {
+    fn wants(&self) -> Wants {
+        let mut needs = Needs::default();
+        match &self.reference {
+            Some((column, _)) => needs.columns.push(column.clone()),
+            None => needs.require(&[Role::Current], "a calibration without `reference`"),
+        }
+        Wants { needs, ..Wants::default() }
+    }
+
+    fn add(&mut self, strokes: Strokes) -> Result<()> {
+        if strokes.is_empty() {
+            return Ok(());
+        }
+        let (reported, reference) = match &self.reference {
+            Some((column, unit)) => {
+                let number = |cell: &Option<Arc<str>>| match cell
+                    .as_deref()
+                    .filter(|cell| !is_missing_mark(cell))
+                {
+                    None => Ok(f64::NAN),
+                    Some(cell) => {
+                        parse_either(cell).map(|current| current.abs() * unit).ok_or_else(|| {
+                            Error::data(
+                                "invalid-table",
+                                format!("column {column:?} holds {cell:?}, which is no current"),
+                            )
+                        })
+                    }
+                };
+                (
+                    currents(&strokes, self.per_field)?,
+                    strokes.texts[0].iter().map(number).collect::<Result<_>>()?,
+                )
+            }
+            None => {
+                let hint = "pass `reference`, or name the column of true currents with `reference-column=current=NAME:kA`";
+                let reported =
+                    from_fields(&strokes, self.per_field).map_err(|error| error.hint(hint))?;
+                (reported, strokes.needed(Role::Current)?.to_vec())
+            }
+        };
+        self.pairs.has_fields |= self.reference.is_none() || strokes.get(Role::Current).is_none();
+        for (reported, reference) in reported.into_iter().zip(reference) {
+            self.pairs.add_currents(reported, reference);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,368 @@
+//! A table of events, such as trips or fires: when each was, and where.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use foldhash::HashMap;
+use geo::Coord;
+
+use crate::diagnostic::error::{Error, Result};
+use crate::diagnostic::message::message;
+use crate::diagnostic::warning::Warning;
+use crate::matching::Window;
+use crate::reading::{
+    ColumnChoice, Condition, GivenZone, Needs, ReadOptions, Reader, Role, Sink, Strokes, Wants,
+    WholeTable,
+};
+use crate::region::Regions;
+use crate::setting::{SettingValue, settings};
+use crate::support::text::number::{is_missing_mark, parse_either};
+use crate::support::text::squash;
+use crate::support::units::Length;
+
+const NAME_HEADERS: [&str; 8] =
+    ["event", "eventid", "id", "trip", "tripid", "fire", "fireid", "name"];
+const ASSET_HEADERS: [&str; 10] = [
+    "asset",
+    "assetname",
+    "line",
+    "linename",
+    "lineid",
+    "region",
+    "circuit",
+    "feeder",
+    "turbine",
+    "site",
+];
+/// A header with one of these holds a relay's distance along the line.
+const DISTANCE_WORDS: [&str; 4] = ["dist", "along", "relay", "fault"];
+
+settings! {
+    #[heading("Events")]
+    pub struct EventSettings {
+        /// A table of events, each with a time, and with an asset's name, a position or neither
+        #[setting(value("FILE"))]
+        events: Option<PathBuf>,
+
+        /// How long before and after an event its stroke may be: 50ms, or -6d..0s [default: 1s]
+        #[setting(value("WINDOW"), needs("events"))]
+        window: Option<Window>,
+
+        /// Say which of the events' columns has a role: time=tripped, asset=circuit, distance=relay:km
+        ///
+        /// The roles are event, asset, distance, latitude, longitude, and those of the time.
+        #[setting(value("ROLE=NAME[:UNIT]"), needs("events"))]
+        event_column: Vec<Condition>,
+
+        /// The zone of the events' times that name none [default: UTC]
+        #[setting(value("ZONE"), needs("events"))]
+        event_timezone: Option<GivenZone>,
+
+        /// How far a fault may be from a relay's distance along the line
+        #[setting(value("LENGTH"), default_to("3km"))]
+        relay_error: Length,
+    }
+}
+
+pub struct Events {
+    /// In the order of the file.
+    pub all: Vec<Event>,
+    pub headers: Vec<String>,
+    pub warnings: Vec<Warning>,
+}
+
+pub struct Event {
+    pub name: String,
+    pub time: Option<i64>,
+    pub site: Site,
+    pub cells: Vec<String>,
+}
+
+pub enum Site {
+    /// At any of the assets, or anywhere at all if there are none.
+    Unstated,
+    /// One asset, or its segments. A relay's distance gives the stretch of it, in m.
+    Asset {
+        regions: Vec<u32>,
+        stretch: Option<Range<f64>>,
+    },
+    Place(Coord),
+    /// Its row names a place that cannot be found, so it is not searched.
+    Unknown,
+}
+
+/// The times and positions that the reader of strokes finds in each row.
+#[derive(Default)]
+struct TimesAndPlaces(Strokes);
+
+impl Sink for TimesAndPlaces {
+    fn wants(&self) -> Wants {
+        let needs = Needs { currents_optional: true, wants_everything: true, ..Needs::default() };
+        Wants { needs, ..Wants::default() }
+    }
+
+    fn add(&mut self, rows: Strokes) -> Result<()> {
+        self.0.append(rows);
+        Ok(())
+    }
+}
+
+impl Event {
+    pub fn is_searched(&self) -> bool {
+        self.time.is_some() && !matches!(self.site, Site::Unknown)
+    }
+}
+
+impl EventSettings {
+    /// `of_strokes` lends its encoding, order of dates and decimal mark.
+    pub fn read(
+        &self,
+        of_strokes: &ReadOptions,
+        regions: Option<&Regions>,
+    ) -> Result<Option<Events>> {
+        let Some(path) = &self.events else { return Ok(None) };
+        let options = self.options(of_strokes)?;
+        let table = WholeTable::read(path, &options)?;
+        let advised = |error: Error| {
+            error.detail(
+                "for events, `event-column` and `event-timezone` stand for `column` and `timezone`",
+            )
+        };
+        let mut rows = TimesAndPlaces::default();
+        let remarks =
+            Reader { options, ..Reader::default() }.read_alone(path, &mut rows).map_err(advised)?;
+        let mut events = self
+            .events_of(table, &rows.0, regions)
+            .map_err(|error| error.within(path.display()))?;
+        let is_about_time =
+            |remark: &Warning| ["coarse-times", "unused-column"].contains(&remark.code());
+        events.warnings.extend(
+            remarks.into_iter().filter(is_about_time).map(|remark| remark.within(path.display())),
+        );
+        Ok(Some(events))
+    }
+
+    fn options(&self, of_strokes: &ReadOptions) -> Result<ReadOptions> {
+        let is_read =
+            |role: Role| role.is_of_time() || matches!(role, Role::Latitude | Role::Longitude);
+        let mut column = Vec::<ColumnChoice>::new();
+        for role in Role::ALL.into_iter().filter(|&role| !is_read(role)) {
+            column.push(format!("{role}=none").parse()?);
+        }
+        for Condition { property: role, value: name } in &self.event_column {
+            if Role::from_text(role).is_ok_and(is_read) {
+                column.push(format!("{role}={name}").parse()?);
+            } else if !["event", "asset", "distance"].contains(&role.as_str()) {
+                return Err(Error::usage(message!(
+                    "`event-column`: an event has no role {}",
+                    format!("{role:?}")
+                ))
+                .hint("the roles are event, asset, distance, latitude, longitude, time and date"));
+            }
+        }
+        Ok(ReadOptions {
+            column,
+            timezone: self.event_timezone.clone(),
+            date_order: of_strokes.date_order,
+            decimal: of_strokes.decimal,
+            encoding: of_strokes.encoding.clone(),
+            ..ReadOptions::default()
+        })
+    }
+
+    fn chosen(&self, role: &str) -> Option<&str> {
+        self.event_column
+            .iter()
+            .rfind(|choice| choice.property == role)
+            .map(|choice| choice.value.as_str())
+    }
+
+    fn column(
+        &self,
+        role: &str,
+        table: &WholeTable,
+        guess: Option<usize>,
+    ) -> Result<Option<usize>> {
+        self.chosen(role).map_or(Ok(guess), |name| table.column_named(name))
+    }
+
+    /// The column of the relay's distances, and their unit in m.
+    fn distance_column(&self, table: &WholeTable) -> Result<Option<(usize, f64)>> {
+        let is_distance = |header: &String| {
+            let header = squash(header);
+            header == "km"
+                || DISTANCE_WORDS.iter().any(|word| header.contains(word)) && header.ends_with("km")
+                || header.contains("distance")
+        };
+        let chosen = self.chosen("distance");
+        let with_unit = chosen.and_then(|text| text.rsplit_once(':'));
+        let column = match with_unit.map(|(name, _)| name).or(chosen) {
+            Some(name) => table.column_named(name)?,
+            None => table.head.names.iter().position(is_distance),
+        };
+        let Some(column) = column else { return Ok(None) };
+        let header = &table.head.names[column];
+        let last_word = header.rsplit(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty());
+        let unit = with_unit.map(|(_, unit)| unit).or(last_word).unwrap_or_default().to_lowercase();
+        let Ok(Length(unit)) = Length::from_text(&format!("1{unit}")) else {
+            return Err(Error::data(
+                "unknown-unit",
+                format!("cannot tell the unit of column {header:?}"),
+            )
+            .hint(message!(
+                "pass `event-column=distance={}:km`, or `event-column=distance=none`",
+                *header
+            )));
+        };
+        Ok(Some((column, unit)))
+    }
+
+    fn events_of(
+        &self,
+        table: WholeTable,
+        read: &Strokes,
+        regions: Option<&Regions>,
+    ) -> Result<Events> {
+        if read.len() != table.rows.len() {
+            return Err(Error::data(
+                "invalid-table",
+                "not every row of it can be read as an event",
+            ));
+        }
+        let time_of =
+            |row: usize| Some(read.times.as_ref()?[row]).filter(|&time| time != Strokes::NO_TIME);
+        if !table.rows.is_empty() && (0..read.len()).all(|row| time_of(row).is_none()) {
+            return Err(table
+                .head
+                .lacks("no event has a time that can be read")
+                .hint("name its column with `event-column=time=NAME`"));
+        }
+        let by_name = regions.map(regions_by_name).unwrap_or_default();
+        let names_assets = |column: &usize| {
+            2 * table
+                .rows
+                .iter()
+                .filter(|row| by_name.contains_key(row.cells[*column].trim()))
+                .count()
+                > table.rows.len()
+        };
+        let guess = table
+            .column_among(&ASSET_HEADERS)
+            .or_else(|| (0..table.head.names.len()).find(names_assets));
+        let asset = self.column("asset", &table, guess.filter(|_| regions.is_some()))?;
+        let name = self.column(
+            "event",
+            &table,
+            table.column_among(&NAME_HEADERS).filter(|&it| Some(it) != asset),
+        )?;
+        let distance = if asset.is_some() { self.distance_column(&table)? } else { None };
+
+        let (mut all, mut faults) = (Vec::new(), Faults::default());
+        for (index, row) in table.rows.into_iter().enumerate() {
+            let cell = |column: Option<usize>| {
+                Some(row.cells[column?].trim()).filter(|cell| !cell.is_empty())
+            };
+            let name = cell(name).map_or_else(|| (index + 1).to_string(), str::to_owned);
+            let label = format!("{name} (line {})", row.line);
+            let place =
+                read.places().ok().map(|(north, east)| Coord { x: east[index], y: north[index] });
+            let site = match (cell(asset), place) {
+                (Some(asset), _) => {
+                    let relay =
+                        distance.and_then(|(column, unit)| Some((cell(Some(column))?, unit)));
+                    let relay = relay.filter(|(text, _)| !is_missing_mark(text));
+                    self.site_on(by_name.get(asset).zip(regions), relay, &label, &mut faults)
+                }
+                (None, Some(place)) if !(place.x + place.y).is_nan() => Site::Place(place),
+                (None, Some(_)) if regions.is_none() => {
+                    faults.places.push(label.clone());
+                    Site::Unknown
+                }
+                (None, _) => Site::Unstated,
+            };
+            if time_of(index).is_none() {
+                faults.times.push(label);
+            }
+            all.push(Event { name, time: time_of(index), site, cells: row.cells });
+        }
+        Ok(Events { all, headers: table.head.names, warnings: faults.warnings() })
+    }
+
+    fn site_on(
+        &self,
+        asset: Option<(&Vec<u32>, &Regions)>,
+        relay: Option<(&str, f64)>,
+        label: &str,
+        faults: &mut Faults,
+    ) -> Site {
+        let Some((parts, regions)) = asset else {
+            faults.places.push(label.to_owned());
+            return Site::Unknown;
+        };
+        let ends = parts.iter().map(|&part| regions.all[part as usize].end_along());
+        let Length(error) = self.relay_error;
+        let on_line = -error..ends.fold(0.0, f64::max) + error;
+        let along = relay
+            .and_then(|(text, unit)| Some(parse_either(text)? * unit))
+            .filter(|along| on_line.contains(along));
+        if relay.is_some() && along.is_none() {
+            faults.distances.push(label.to_owned());
+        }
+        Site::Asset {
+            regions: parts.clone(),
+            stretch: along.map(|along| along - error..along + error),
+        }
+    }
+}
+
+/// A line's name stands for all its segments.
+fn regions_by_name(regions: &Regions) -> HashMap<&str, Vec<u32>> {
+    let mut by_name = HashMap::<&str, Vec<u32>>::default();
+    for (index, region) in (0..).zip(&regions.all) {
+        by_name.entry(&region.name).or_default().push(index);
+        if let Some(segment) = &region.asset.segment {
+            by_name.entry(&segment.line).or_default().push(index);
+        }
+    }
+    by_name
+}
+
+/// The events with a cell that cannot be used, by name and line.
+#[derive(Default)]
+struct Faults {
+    times: Vec<String>,
+    places: Vec<String>,
+    distances: Vec<String>,
+}
+
+impl Faults {
+    fn warnings(self) -> Vec<Warning> {
+        let about = |events: Vec<String>, facts: &str| {
+            (!events.is_empty()).then(|| {
+                Warning::new("unusable-event", message!("{}: {}", facts, some_of(&events)))
+            })
+        };
+        let warnings = [
+            about(
+                self.times,
+                "these events have no time that can be read, and keep a row without a search",
+            ),
+            about(
+                self.places,
+                "these events name no known asset or position, and keep a row without a search",
+            ),
+            about(
+                self.distances,
+                "these events' distances are not on their line, so all of it was searched",
+            ),
+        ];
+        warnings.into_iter().flatten().collect()
+    }
+}
+
+/// The first few, and the count of the rest.
+pub fn some_of(names: &[String]) -> String {
+    const SHOWN: usize = 10;
+    let first = names[..names.len().min(SHOWN)].join(", ");
+    if names.len() > SHOWN { format!("{first} and {} more", names.len() - SHOWN) } else { first }
+}

@@ -1,0 +1,13 @@
+//! `fulmen correlate`: the strokes that may have hit an asset, or caused an event.
+
+mod assets;
+mod events;
+mod matcher;
+mod page;
+mod result;
+mod tables;
+mod words;
+
+pub use events::{EventSettings, Events};
+pub use matcher::{Criteria, Matcher};
+pub use result::Matches;

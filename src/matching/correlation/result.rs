@@ -1,0 +1,259 @@
+//! The result of `fulmen correlate`.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+use geo::Geometry;
+use polars::prelude::DataFrame;
+use serde_json::Value;
+
+use super::events::{Event, Events, some_of};
+use super::matcher::{Match, Matcher};
+use crate::diagnostic::error::Result;
+use crate::diagnostic::message::{Message, Spelling, message};
+use crate::diagnostic::warning::Warning;
+use crate::matching::window::resolution;
+use crate::matching::{Criteria, Window};
+use crate::output::{Outcome, Places};
+use crate::region::{Region, Regions};
+use crate::setting::Stored;
+use crate::summary::Summary;
+use crate::support::lapse::duration_text;
+use crate::support::text::counted;
+use crate::support::text::time::DAY;
+use crate::support::wording::paragraph;
+
+/// The strokes that may have hit assets or caused events. `docs/matching.md` describes the rows.
+pub struct Matches {
+    /// By event and rank, or else by asset and time.
+    pub(super) all: Vec<Match>,
+    pub(super) events: Option<Events>,
+    /// For each event, the strokes that chance would match. None where no search was possible.
+    pub(super) by_chance: Vec<Option<f64>>,
+    pub(super) regions: Option<Arc<Regions>>,
+    pub(super) window: Window,
+    pub(super) radius: f64,
+    pub(super) assumptions: Vec<Message>,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) provenance: Value,
+}
+
+impl Match {
+    pub(super) fn probability(&self) -> Option<f64> {
+        Some(self.hit?.probability)
+    }
+
+    /// Orders an event's strokes. The error of its clock is unknown, so a delay counts by its
+    /// order of magnitude.
+    fn merit(&self, event_time: i64, window: Window) -> f64 {
+        let delay = (self.stroke.time - event_time).abs() as f64;
+        self.probability().unwrap_or(1.0) / (delay + window.length() as f64 / 50.0)
+    }
+}
+
+impl Matches {
+    /// Reads the strokes with `read`, and matches them. `periods` are the times that it keeps.
+    pub(crate) fn find(
+        criteria: Criteria,
+        regions: Option<Arc<Regions>>,
+        periods: &[Range<i64>],
+        settings: Stored,
+        read: impl FnOnce(&mut Matcher) -> Result<Summary>,
+    ) -> Result<Self> {
+        let mut matcher = Matcher::new(&criteria);
+        let summary = read(&mut matcher)?;
+        let in_span = |period: &Range<i64>| {
+            // An archive's first stroke comes some time after its start.
+            let span = criteria.span()?;
+            let days = Window {
+                start: span.start.div_euclid(DAY) * DAY,
+                end: (span.end.div_euclid(DAY) + 1) * DAY,
+            };
+            days.intersection(Window { start: period.start, end: period.end })
+        };
+        let covered = Vec::from_iter(periods.iter().filter_map(in_span));
+        let by_chance = matcher.by_chance(&covered);
+        let mut warnings = summary.diagnostics();
+        warnings.extend(criteria.events.iter().flat_map(|events| events.warnings.clone()));
+        warnings.extend(uncovered(criteria.all_events(), &by_chance));
+        warnings.extend(coarse_events(criteria.all_events(), criteria.window));
+        warnings.extend(matcher.clock_offset(&by_chance));
+        let all = matcher.ranked();
+        let assumptions = assumptions(&criteria);
+        let provenance = summary.describe("correlation", settings, &assumptions, &warnings);
+        let Criteria { events, window, radius, .. } = criteria;
+        Ok(Self {
+            all,
+            events,
+            by_chance,
+            regions,
+            window,
+            radius,
+            assumptions,
+            warnings,
+            provenance,
+        })
+    }
+
+    /// Each event with its strokes, the likeliest first, and the number that chance would give it.
+    pub(super) fn by_event(&self) -> impl Iterator<Item = (&Event, &[Match], Option<f64>)> {
+        let events = self.events.iter().flat_map(|events| &events.all);
+        events.zip(0..).map(|(event, index)| {
+            let first = self.all.partition_point(|it| it.event < Some(index));
+            let end = self.all.partition_point(|it| it.event <= Some(index));
+            (event, &self.all[first..end], self.by_chance[index as usize])
+        })
+    }
+
+    pub(super) fn region_of(&self, found: &Match) -> Option<&Region> {
+        Some(&self.regions.as_ref()?.all[found.hit?.region? as usize])
+    }
+}
+
+impl Matcher<'_> {
+    fn by_chance(&self, covered: &[Window]) -> Vec<Option<f64>> {
+        let of_event = |(event, index): (&Event, u32)| {
+            let time = event.time.filter(|_| event.is_searched())?;
+            let times = self.criteria.window.shifted(time);
+            covered.iter().find_map(|part| part.intersection(times))?;
+            self.criteria.by_chance(
+                time,
+                self.in_context.get(&index).copied().unwrap_or(0),
+                covered,
+            )
+        };
+        self.criteria.all_events().iter().zip(0..).map(of_event).collect()
+    }
+
+    fn clock_offset(&mut self, by_chance: &[Option<f64>]) -> Option<Warning> {
+        let probed = by_chance.iter().zip(0..).filter(|&(_, event)| self.criteria.is_probed(event));
+        let expected = probed.filter_map(|(strokes, _)| Some(strokes.as_ref()?.min(1.0))).sum();
+        let offset = self.criteria.clock?.offset(&mut self.coincidences, expected)?;
+        let facts = format!(
+            "with times {}, {} would have a stroke, and not {}",
+            offset.description(),
+            counted(offset.matched as u64, "event"),
+            offset.matched_unshifted
+        );
+        let remedy = if offset.is_zone() {
+            message!(
+                "check both zones; if the events were read as UTC, pass {}",
+                Message::setting_to("event-timezone", offset.zone())
+            )
+        } else {
+            message!(
+                "pass {}",
+                Message::setting_to("window", self.criteria.window.shifted(offset.shift))
+            )
+        };
+        Some(Warning::new("clock-offset", facts).remedy(remedy))
+    }
+
+    /// In an order that does not depend on the threads.
+    fn ranked(self) -> Vec<Match> {
+        let Self { criteria, mut matches, .. } = self;
+        let merit = |found: &Match| {
+            let time = criteria.all_events()[found.event? as usize].time?;
+            Some(found.merit(time, criteria.window))
+        };
+        let identity = |found: &Match| {
+            let place = found.stroke.location.place;
+            (
+                found.hit.map(|hit| hit.region),
+                found.stroke.time,
+                place.y.to_bits(),
+                place.x.to_bits(),
+            )
+        };
+        matches.sort_by(|a, b| {
+            let by_merit = merit(b).unwrap_or(0.0).total_cmp(&merit(a).unwrap_or(0.0));
+            a.event.cmp(&b.event).then(by_merit).then(identity(a).cmp(&identity(b)))
+        });
+        matches
+    }
+}
+
+fn uncovered(events: &[Event], by_chance: &[Option<f64>]) -> Option<Warning> {
+    let outside = events
+        .iter()
+        .zip(by_chance)
+        .filter(|(event, chance)| event.is_searched() && chance.is_none());
+    let names = Vec::from_iter(outside.map(|(event, _)| event.name.clone()));
+    let facts = message!(
+        "the strokes do not cover the times of these events, so lightning is not ruled out: {}",
+        some_of(&names)
+    );
+    (!names.is_empty()).then(|| Warning::new("events-beyond-data", facts))
+}
+
+fn coarse_events(events: &[Event], window: Window) -> Option<Warning> {
+    let times = Vec::from_iter(events.iter().filter_map(|event| event.time));
+    let step = resolution(times.iter().copied());
+    let facts = format!(
+        "the events' times are whole steps of {}, so their strokes may lie outside the window",
+        duration_text(step)
+    );
+    let remedy = message!("pass {}", Message::setting_to("window", window.widened(step.min(DAY))));
+    (!times.is_empty() && step > window.length())
+        .then(|| Warning::new("coarse-times", facts).remedy(remedy))
+}
+
+fn assumptions(criteria: &Criteria) -> Vec<Message> {
+    let mut all = vec![
+        message!(
+            "A probability is that of a Gaussian error with the stroke's ellipse, and strokes under {} are left out (`min-probability`). Real errors have heavier tails, and a tall object draws strokes to it.",
+            criteria.least_probability
+        ),
+        "A network misses some strokes, weak and upward ones most of all, so an empty list does not rule lightning out.".into(),
+    ];
+    if criteria.events.is_some() {
+        all.push("Strokes are ranked by their probability over their delay. Chance is reckoned from the rate of like strokes before and after each event.".into());
+    }
+    all
+}
+
+impl Outcome for Matches {
+    fn table(&self) -> Result<DataFrame> {
+        self.stroke_table()
+    }
+
+    fn other_table(&self, _per_asset: &str) -> Result<DataFrame> {
+        self.asset_table()
+    }
+
+    fn text(&self, spelling: Spelling) -> String {
+        let mut lines = Vec::from_iter(self.verdict());
+        lines.extend(self.listing().map(|listing| format!("\n{}", listing.text(spelling))));
+        lines.push(String::new());
+        lines.extend(self.assumptions.iter().map(|it| paragraph("  - ", &it.spelled(spelling))));
+        lines.join("\n")
+    }
+
+    fn provenance(&self) -> Cow<'_, Value> {
+        Cow::Borrowed(&self.provenance)
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        self.warnings.clone()
+    }
+
+    fn assumptions(&self) -> &[Message] {
+        &self.assumptions
+    }
+
+    fn verdict(&self) -> Option<String> {
+        Some(self.overall_verdict())
+    }
+
+    fn page(&self, title: Option<&str>) -> Result<String> {
+        Ok(self.write_page(title))
+    }
+
+    fn places(&self) -> Option<Places<'_>> {
+        let place = |row: super::tables::Row| {
+            Some(Geometry::Point(row.found?.stroke.location.place.into()))
+        };
+        Some(Box::new(self.rows().into_iter().map(place)))
+    }
+}

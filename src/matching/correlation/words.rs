@@ -1,0 +1,153 @@
+//! The matches in plain words, and as a short table for people.
+
+use super::events::Event;
+use super::matcher::Match;
+use super::result::Matches;
+use crate::diagnostic::message::message;
+use crate::output::listing::{Listing, Weight};
+use crate::support::lapse::duration_text;
+use crate::support::text::counted;
+use crate::support::text::time::calendar;
+use crate::support::wording::{length, number, percent};
+
+/// Of events or assets. The files have all.
+const MOST_LISTED: usize = 30;
+/// With more strokes than this expected by chance, a match is no evidence by itself.
+const NOTABLE_CHANCE: f64 = 0.1;
+
+pub fn time_text(time: i64) -> String {
+    format!("{} UTC", calendar(time).strftime("%Y-%m-%d %H:%M:%S%.3f"))
+}
+
+pub fn current_text(found: &Match) -> String {
+    let current = found.stroke.current;
+    if current.is_nan() { "unknown".to_owned() } else { format!("{:+.1}", current / 1e3) }
+}
+
+impl Matches {
+    pub(super) fn overall_verdict(&self) -> String {
+        let Some(events) = &self.events else {
+            let assets = self.by_asset();
+            let touched = assets.iter().filter(|asset| !asset.strokes.is_empty()).count();
+            let likely = assets.iter().filter(|asset| asset.at_least_one() >= 0.5).count();
+            return format!(
+                "Of {}, {touched} may have been hit, and {likely} more likely than not.",
+                counted(assets.len() as u64, "asset")
+            );
+        };
+        let matched = self.by_event().filter(|(_, strokes, _)| !strokes.is_empty()).count();
+        let by_chance =
+            self.by_chance.iter().flatten().fold(0.0, |sum, strokes| sum + 1.0 - (-strokes).exp());
+        let mut verdict = format!(
+            "Of {}, {matched} had a stroke; chance alone would give {by_chance:.1}.",
+            counted(events.all.len() as u64, "event")
+        );
+        let unsearched = self.by_chance.iter().filter(|chance| chance.is_none()).count();
+        if unsearched > 0 {
+            verdict += &format!(" {unsearched} could not be searched.");
+        }
+        verdict
+    }
+
+    pub(super) fn event_verdict(
+        &self,
+        event: &Event,
+        strokes: &[Match],
+        by_chance: Option<f64>,
+    ) -> String {
+        let (Some(best), Some(time)) = (strokes.first(), event.time) else {
+            return match by_chance {
+                _ if !event.is_searched() => {
+                    "Its time or its place could not be read, so it was not searched."
+                }
+                None => "The strokes do not cover its time, so nothing can be said.",
+                Some(_) => "No located stroke fits it. The network may have missed one.",
+            }
+            .to_owned();
+        };
+        let delay = best.stroke.time - time;
+        let mut words = format!(
+            "A stroke of {} kA came {} {} it",
+            current_text(best),
+            duration_text(delay),
+            if delay <= 0 { "before" } else { "after" }
+        );
+        if let Some(hit) = best.hit {
+            let target = self.region_of(best).map_or("its position", |region| &region.name);
+            let along =
+                hit.along.map(|along| format!(", at km {:.1}", along / 1e3)).unwrap_or_default();
+            words += &format!(
+                ", {} from {target}{along}. It fell within the buffer with a probability of {} %",
+                length(hit.distance),
+                percent(hit.probability)
+            );
+        }
+        let chance = by_chance.unwrap_or_default();
+        let judgement = match best.probability() {
+            _ if chance > NOTABLE_CHANCE => format!(
+                "The storm would put {} such strokes there by chance, so this may be a coincidence.",
+                number(chance)
+            ),
+            Some(..0.05) => "Its time fits, but its place hardly does.".to_owned(),
+            _ => "A coincidence is unlikely, so lightning is the probable cause.".to_owned(),
+        };
+        format!("{words}. {judgement}")
+    }
+
+    pub(super) fn listing(&self) -> Option<Listing> {
+        let (mut listing, count) = match &self.events {
+            Some(events) => (self.event_listing(), events.all.len()),
+            None => self.asset_listing(),
+        };
+        if count > MOST_LISTED {
+            listing.note(message!(
+                "These are the first {} of {}. `output` has all the strokes.",
+                MOST_LISTED,
+                count
+            ));
+        }
+        listing.unless_empty()
+    }
+
+    fn event_listing(&self) -> Listing {
+        let numbers = ["strokes", "by chance", "best: delay s", "kA", "probability"];
+        let mut listing =
+            Listing::new(["event", "asset"].map(String::from), numbers.map(String::from));
+        for (event, strokes, by_chance) in self.by_event().take(MOST_LISTED) {
+            let best = strokes.first();
+            let cells = [
+                by_chance.map(|_| strokes.len().to_string()),
+                by_chance.map(|strokes| format!("{strokes:.3}")),
+                best.zip(event.time)
+                    .map(|(best, time)| format!("{:+.4}", (best.stroke.time - time) as f64 / 1e9)),
+                best.map(current_text),
+                best.and_then(Match::probability).map(|probability| format!("{probability:.3}")),
+            ];
+            let asset =
+                best.and_then(|best| self.region_of(best)).map(|region| region.name.clone());
+            listing.add(
+                Weight::Plain,
+                [event.name.clone(), asset.unwrap_or_default()],
+                cells.map(Option::unwrap_or_default),
+            );
+        }
+        listing
+    }
+
+    fn asset_listing(&self) -> (Listing, usize) {
+        let numbers = ["strokes", "expected hits", "at least one", "strongest kA"];
+        let mut listing = Listing::new(["asset".to_owned()], numbers.map(String::from));
+        let mut assets = self.by_asset();
+        assets.retain(|asset| !asset.strokes.is_empty());
+        for asset in assets.iter().take(MOST_LISTED) {
+            let cells = [
+                asset.strokes.len().to_string(),
+                number(asset.expected()),
+                format!("{:.3}", asset.at_least_one()),
+                asset.strongest().map(current_text).unwrap_or_default(),
+            ];
+            listing.add(Weight::Plain, [asset.region.name.clone()], cells);
+        }
+        (listing, assets.len())
+    }
+}
