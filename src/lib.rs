@@ -19,6 +19,9 @@
 //! commands that read archives. [`waveform`] has the channel-base currents, and [`stroke`] the return-stroke models. Arguments
 //! and results are in SI units, unless a name says otherwise.
 
+// Some parts of a result, and of a setting, serve only Python.
+#![cfg_attr(not(feature = "python"), allow(dead_code))]
+
 /// Runs the README's example with the tests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

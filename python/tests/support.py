@@ -1,15 +1,29 @@
 """FULMEN names the command to test: by default, the one that cargo has built."""
 
+import json
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import polars as pl
 
 ROOT = Path(__file__).parents[2]
 FULMEN = os.environ.get("FULMEN", str(ROOT / "target/release/fulmen"))
+
+# The simulated archives, whose truth fulmen cannot see.
+sys.path.append(str(ROOT / "tests/oracle"))
+
+
+def run(*words):
+    """The table that the command prints as JSON, and the codes of its warnings."""
+    done = subprocess.run([FULMEN, *map(str, words), "--json"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    result = json.loads(done.stdout)
+    return pd.DataFrame(result["table"]), [it["code"] for it in result["fulmen"]["diagnostics"]]
 
 
 def table_of(*words, option="--output"):

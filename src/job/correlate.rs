@@ -8,7 +8,7 @@ use crate::diagnostic::message::Spelling;
 use crate::job::{Job, Session};
 use crate::matching::{Criteria, EventSettings, Matches, Window};
 use crate::output::{Outcome, Outputs, ResultFiles};
-use crate::reading::{Place, Reader, Size};
+use crate::reading::{Reader, Size};
 use crate::setting::{SettingGroup, settings};
 use crate::support::text::time::SECOND;
 
@@ -17,10 +17,6 @@ settings! {
     #[check(Self::check_targets)]
     pub struct Correlate {
         archives: Archives,
-
-        /// The assets: a file of lines, sites or areas, or a site such as 45.1N,7.6E. Repeat it for more
-        #[setting(value("PLACE"), path_if(Place::is_path))]
-        within: Vec<Place>,
 
         /// How near an asset or an event's position a stroke counts as a hit, or the property that says: 200m
         #[setting(value("LENGTH"))]
@@ -39,14 +35,14 @@ settings! {
         #[setting(output("FILE"), heading("Output"), needs("within"))]
         per_asset: Option<PathBuf>,
 
-        #[setting(omit(&["within", "buffer", "keep-properties", "height", "width"]))]
+        #[setting(omit(&["buffer", "keep-properties", "height", "width"]))]
         reader: Reader,
     }
 }
 
 impl Correlate {
     fn check_targets(&self) -> Result<()> {
-        if self.within.is_empty() && self.events.events.is_none() {
+        if !self.reader.filters.selection.is_given() && self.events.events.is_none() {
             return Err(Error::usage("there is nothing to match the strokes with")
                 .hint("pass `within`, `events` or both"));
         }
@@ -60,7 +56,8 @@ impl Correlate {
 impl Job for Correlate {
     const NAME: &str = "correlate";
     const ABOUT: &str = "List the strokes that may have hit an asset, or caused a trip or a fire\n\n\
-        Each stroke has the probability, from its error ellipse, that it fell within the buffer.";
+        Each stroke has the probability, from its error ellipse, that it fell within the buffer. \
+        --within gives the assets, and is no filter here.";
     const EXAMPLES: &str = "\
 Examples:
   fulmen correlate archive/ --within turbines.csv --buffer 200m --last 24h --per-asset inspect.csv
@@ -78,8 +75,8 @@ Examples:
 
     fn run(&self, session: &mut Session) -> Result<Matches> {
         // The assets are no filter: a stroke outside the buffer may well have fallen inside.
-        let assets =
-            self.reader.filters.selection.of_places(self.within.clone(), self.buffer.clone());
+        let mut reader = self.reader.clone();
+        let assets = reader.filters.selection.take_regions(self.buffer.clone());
         let regions = assets.shared_regions()?;
         session.warn(assets.warnings());
         let events = self.events.read(&self.reader.options, regions.as_deref())?;
@@ -91,9 +88,8 @@ Examples:
         let inputs = self.archives.find(session, Vec::new(), None)?;
         let periods = self.reader.filters.period.kept();
         Matches::find(criteria, regions.clone(), &periods, self.to_stored(), |matcher| {
-            self.archives.read((&inputs, &self.reader), session, |run| {
-                run.copy(&self.reader, &inputs, matcher)
-            })
+            self.archives
+                .read((&inputs, &reader), session, |run| run.copy(&reader, &inputs, matcher))
         })
     }
 

@@ -44,7 +44,7 @@ Examples:
         };
         session.claim([path])?;
         let written = self.simulator.write(path)?;
-        let missed = match self.simulator.strokes.0 - written {
+        let missed = match self.simulator.strokes.0.saturating_sub(written) {
             0 => String::new(),
             missed => format!("; the network missed {}", grouped(missed)),
         };

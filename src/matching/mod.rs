@@ -8,5 +8,5 @@ mod plane;
 mod window;
 
 pub use calibration::{Comparison, OneTable, Pairs, SortedStrokes, match_in_time};
-pub use correlation::{Criteria, EventSettings, Events, Matcher, Matches};
+pub use correlation::{Criteria, EventSettings, Matches};
 pub use window::Window;

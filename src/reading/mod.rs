@@ -24,7 +24,7 @@ mod table;
 mod whole_table;
 
 pub use accounting::{Positives, RejectLimit, RowCounts, Source, TimeSpan, Unreadable, by_reason};
-pub use assets::{Condition, Place, Selection, Size};
+pub use assets::{Condition, Selection, Size};
 #[cfg(feature = "python")]
 pub use binary::unsupported;
 pub use binary::{Frame, ParquetTable, guarded, is_guarded};
@@ -39,6 +39,8 @@ pub use meaning::{
 pub use parse::Needs;
 pub use reader::{Feed, Reader, Task, Watch, readable_again};
 pub use rejects::{RejectSpool, RejectsFile};
-pub use stage::{DiskSort, Filters, Moment, Period, Preselection, SeenRecords, Sieve, Wants};
+pub use stage::{
+    DiskSort, Filters, Gain, Moment, Period, Preselection, SeenRecords, Sieve, Span, Wants,
+};
 pub use strokes::{Strokes, needed};
 pub use whole_table::WholeTable;

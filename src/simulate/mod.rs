@@ -1,5 +1,6 @@
 //! Synthetic archives whose true currents are known.
 
+mod ills;
 mod population;
 mod sensors;
 mod simulation;

@@ -1,5 +1,6 @@
 //! Draws the strokes, and what a network records of them.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use geo::Point;
@@ -8,6 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Exp1, StandardNormal};
 
+use super::ills::Ailing;
 use super::population::Population;
 use super::sensors::triggered;
 use super::simulator::{RecordKind, Simulator};
@@ -34,6 +36,7 @@ const POINT_SCATTER: f64 = 1_500.0;
 const SAME_POINT_SCATTER: f64 = 50.0;
 
 /// One stroke, as it is and as it is recorded.
+#[derive(Clone, Copy)]
 pub struct Stroke {
     pub time: f64,
     pub latitude: f64,
@@ -77,6 +80,9 @@ pub struct Simulation<'a> {
     sensors: Vec<Point>,
     drawn: u64,
     open_flash: Option<Flash>,
+    ailing: Ailing<'a>,
+    /// The latest stroke's rows that have not been taken yet.
+    rows: VecDeque<Stroke>,
 }
 
 impl<'a> Simulation<'a> {
@@ -110,19 +116,20 @@ impl<'a> Simulation<'a> {
                 .map_or(Vec::new(), |it| it.places(settings.middle())),
             drawn: 0,
             open_flash: None,
+            ailing: Ailing::new(settings),
+            rows: VecDeque::new(),
         })
     }
 
     /// The next stroke that the network detects.
     pub fn next_stroke(&mut self) -> Option<Stroke> {
-        while self.drawn < self.settings.strokes.0 {
-            let stroke = self.draw();
-            self.drawn += 1;
-            if stroke.is_some() {
-                return stroke;
+        while self.rows.is_empty() && self.drawn < self.settings.strokes.0 {
+            if let Some(stroke) = self.draw() {
+                self.ailing.record(stroke, &mut self.rows);
             }
+            self.drawn += 1;
         }
-        None
+        self.rows.pop_front()
     }
 
     fn draw(&mut self) -> Option<Stroke> {

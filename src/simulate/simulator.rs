@@ -2,6 +2,7 @@
 
 use jiff::civil::Date;
 
+use super::ills::Ills;
 use super::sensors::Sensors;
 use super::values::{Degrees, Distances};
 use crate::diagnostic::error::{Error, Result};
@@ -155,6 +156,8 @@ settings! {
         /// Longitudes of the area, in degrees
         #[setting(value("WEST,EAST"), default_to("6,12"), heading(EXTENT))]
         longitudes: Degrees<180>,
+
+        ills: Ills,
     }
 }
 
@@ -194,6 +197,11 @@ impl Simulator {
         if self.round.is_some() && self.kind == RecordKind::Field {
             return Err(Error::conflict(
                 "`round` is for reported currents, and `kind=field` has none",
+            ));
+        }
+        if self.ills.concern_currents() && self.kind == RecordKind::Field {
+            return Err(Error::conflict(
+                "`upgrade`, `saturation` and `cloud-percent` are for reported currents, and `kind=field` has none",
             ));
         }
         if self.physics.models.len() > 1 {

@@ -8,7 +8,6 @@ mod library;
 mod matching;
 mod messages;
 mod nightly;
-mod outputs;
 mod places;
 mod released;
 mod stroke;

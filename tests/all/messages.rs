@@ -33,7 +33,7 @@ fn codes_in_tables(page: &str) -> BTreeSet<String> {
 fn the_manual_lists_every_code_and_no_other() {
     let page = std::fs::read_to_string(repo_file("docs/messages.md")).unwrap();
     let (warnings, errors) = page.split_once("\n## Errors\n").unwrap();
-    assert_eq!(codes_in_tables(warnings), codes_after(&["Warning::new("]));
+    assert_eq!(codes_in_tables(warnings), codes_after(&["Warning::new(", "Finding{code:"]));
     let makers = [
         "Error::data(",
         "Self::data(",

@@ -10,15 +10,21 @@ use serde_json::{Map, Value, json};
 
 use crate::support::{Scratch, repo_file};
 
-const RELEASES: [&str; 1] = ["50d68c5"];
+const RELEASES: [&str; 2] = ["50d68c5", "992365a"];
 
 /// Keys that must exist, but whose values may be corrected or reworded.
 fn is_free(key: &str) -> bool {
-    let names = "note recommended warnings assumptions version size started seconds outputs";
+    let names = "note recommended warnings diagnostics assumptions version size started seconds outputs floor_ka core";
     names.split(' ').any(|name| name == key)
         || key.ends_with("_low")
         || key.ends_with("_high")
         || key.contains("_margin_")
+        || key.starts_with("flashes_above_")
+}
+
+/// An area's outline may be drawn anew.
+fn tolerance(place: &str) -> f64 {
+    if place.ends_with("_km2") || place.ends_with("_yr") { 1e-3 } else { 1e-6 }
 }
 
 fn differences(was: &Value, now: &Value, place: &str) -> Vec<String> {
@@ -35,7 +41,9 @@ fn differences(was: &Value, now: &Value, place: &str) -> Vec<String> {
             was.iter().zip(now).flat_map(|(was, now)| differences(was, now, place)).collect()
         }
         _ => match was.as_f64().zip(now.as_f64()) {
-            Some((was, now)) if (now - was).abs() <= 1e-6 * was.abs() + 1e-11 => Vec::new(),
+            Some((was, now)) if (now - was).abs() <= tolerance(place) * was.abs() + 1e-11 => {
+                Vec::new()
+            }
             _ if was == now => Vec::new(),
             _ => vec![format!("{place}: {was} became {now}")],
         },

@@ -184,3 +184,26 @@ impl Scratch {
 pub fn clean_csv() -> String {
     std::fs::read_to_string(repo_file("tests/layouts/clean.csv")).unwrap()
 }
+
+impl Scratch {
+    /// The rows that a command writes, and the codes of its warnings.
+    #[track_caller]
+    pub fn rows(&self, line: &str) -> (Vec<Row>, Vec<String>) {
+        self.succeeds(&format!("{line} -o rows.csv"));
+        let provenance: serde_json::Value =
+            serde_json::from_str(&self.read("rows.csv.provenance.json")).unwrap();
+        let warnings = provenance["diagnostics"].as_array().unwrap().iter();
+        (self.csv("rows.csv"), warnings.map(|it| it["code"].as_str().unwrap().to_owned()).collect())
+    }
+
+    /// The strokes as `convert` writes them.
+    #[track_caller]
+    pub fn converted(&self, arguments: &str) -> Vec<Row> {
+        self.succeeds(&format!("convert {arguments} -o converted.csv"));
+        self.csv("converted.csv")
+    }
+}
+
+pub fn has(codes: &[String], code: &str) -> bool {
+    codes.iter().any(|it| it == code)
+}

@@ -122,7 +122,7 @@ fn a_fixed_speed_gives_the_fixed_speed_row() {
     let settings = settings.thresholds(CURVE_CURRENTS[21..43].to_vec());
     let rows =
         estimates(&settings, &group(Measure::Current, reported.iter().map(|stroke| stroke.1)));
-    for &statistic in Statistic::of_report(&CURVE_CURRENTS[21..43]).iter() {
+    for &statistic in Statistic::of_report(&CURVE_CURRENTS[21..43], &[], false).iter() {
         let values = [0, 1].map(|row| rows[row].currents.statistics.get(statistic));
         let [fixed, deconvolved] = values.map(Option::unwrap);
         assert!((deconvolved / fixed - 1.0).abs() < 0.005, "{statistic:?}: {values:?}");

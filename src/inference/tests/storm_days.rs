@@ -84,7 +84,7 @@ fn every_method_has_limits_by_day_that_are_no_nearer_than_for_independent_stroke
         assert!(
             width(wide, Statistic::Mean).unwrap() > 3.0 * width(narrow, Statistic::Mean).unwrap()
         );
-        for &statistic in Statistic::of_report(&[MEDIAN]).iter() {
+        for &statistic in Statistic::of_report(&[MEDIAN], &[], false).iter() {
             assert!(
                 width(wide, statistic) >= width(narrow, statistic).map(|it| 0.95 * it),
                 "{} {statistic:?}",

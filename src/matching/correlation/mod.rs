@@ -8,6 +8,6 @@ mod result;
 mod tables;
 mod words;
 
-pub use events::{EventSettings, Events};
-pub use matcher::{Criteria, Matcher};
+pub use events::EventSettings;
+pub use matcher::Criteria;
 pub use result::Matches;

@@ -12,6 +12,5 @@ mod sites;
 mod size;
 mod wkb;
 
-pub use place::Place;
 pub use selection::{Condition, Selection};
 pub use size::Size;

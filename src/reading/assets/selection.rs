@@ -105,8 +105,10 @@ impl Selection {
         }
     }
 
-    /// Other places, whose files are read in the same way.
-    pub fn of_places(&self, within: Vec<Place>, buffer: Option<Size>) -> Self {
+    /// Gives its regions, with this buffer, and keeps only what it leaves out.
+    pub fn take_regions(&mut self, buffer: Option<Size>) -> Self {
+        self.kept = Derived::default();
+        let within = std::mem::take(&mut self.within);
         Self { within, buffer, outside: Vec::new(), kept: Derived::default(), ..self.clone() }
     }
 

@@ -7,6 +7,7 @@ mod damage;
 mod datasets;
 mod fields;
 mod formats;
+mod kinds;
 mod look_alikes;
 mod meaning;
 mod packing;

@@ -18,8 +18,8 @@ use crate::support::numerics::normal_score;
 const BIN_WIDTH: f64 = 0.06;
 const CELL_WIDTH: f64 = 0.02;
 const MOST_BINS: f64 = 120.0;
-/// So many of the weakest strokes share the first bin, since every network loses some there.
-const WEAKEST: f64 = 0.04;
+/// So many of the weakest strokes are left out of the fit, since every network loses some there.
+const WEAKEST: f64 = 0.02;
 
 #[derive(Clone)]
 pub struct Likelihood {
@@ -27,7 +27,7 @@ pub struct Likelihood {
     counts: Vec<f64>,
     weights: Vec<f64>,
     /// For the lower edge of each bin. The first bin has none, unless a threshold cuts it.
-    edges: Vec<Option<Edge>>,
+    edges: Vec<Edge>,
     /// The logarithm of the current in the middle of the first cell.
     first_cell: f64,
     cells: usize,
@@ -56,8 +56,8 @@ impl Fit {
     }
 }
 
-/// The edges between the bins, in V/m, and whether the first is a threshold.
-fn field_edges(case: &Case) -> Result<(Vec<f64>, bool), NoAnswer> {
+/// The edges between the bins, in V/m. What lies under the first is not fitted.
+fn field_edges(case: &Case) -> Result<Vec<f64>, NoAnswer> {
     let (fields, settings) = (&case.fields, case.setup.settings);
     let threshold = settings.detection_threshold.map(|level| level.field(case.calibration_speed));
     let low = threshold.unwrap_or(fields.quantile(WEAKEST));
@@ -77,12 +77,12 @@ fn field_edges(case: &Case) -> Result<(Vec<f64>, bool), NoAnswer> {
     if edges.len() < 8 {
         return Err(NoAnswer::TooFewValues);
     }
-    Ok((edges, threshold.is_some()))
+    Ok(edges)
 }
 
 impl Likelihood {
     pub fn new(case: &Case, speeds: &SpeedTable) -> Result<Self, NoAnswer> {
-        let (edges, is_cut) = field_edges(case)?;
+        let edges = field_edges(case)?;
         let mut counts = vec![0.0; edges.len() + 1];
         let mut variances = counts.clone();
         for part in case.fields.weighted_bins() {
@@ -110,16 +110,16 @@ impl Likelihood {
                     |steps: f64| kernel.integral(from_first - (cell as f64 + steps) * CELL_WIDTH);
                 (at(-1.0) - 2.0 * at(0.0) + at(1.0)) / CELL_WIDTH
             };
-            Some(Edge { first_cell: start, weights: (start..end).map(weight).collect() })
+            Edge { first_cell: start, weights: (start..end).map(weight).collect() }
         };
-        let edges = Vec::from_iter([None].into_iter().chain(edges.iter().map(edge)));
-        let ends = edges.iter().flatten().map(|edge| edge.first_cell + edge.weights.len());
-        let skipped = usize::from(is_cut);
+        let edges = Vec::from_iter(edges.iter().map(edge));
+        let ends = edges.iter().map(|edge| edge.first_cell + edge.weights.len());
+
         Ok(Self {
             cells: ends.max().unwrap_or(0),
-            weights: weights.skip(skipped).collect(),
-            counts: counts[skipped..].to_vec(),
-            edges: edges[skipped..].to_vec(),
+            weights: weights.skip(1).collect(),
+            counts: counts[1..].to_vec(),
+            edges,
             first_cell,
             tilt: split.tilt,
             rough: Spread {
@@ -161,14 +161,9 @@ impl Likelihood {
     /// Each bin's expected strokes.
     fn expected(&self, form: CurrentDistribution) -> Vec<f64> {
         let of_cells = self.fractions_above(form);
-        let above = |edge: &Option<Edge>| match edge {
-            Some(edge) => edge
-                .weights
-                .iter()
-                .zip(&of_cells[edge.first_cell..])
-                .map(|(weight, above)| weight * above)
-                .sum(),
-            None => 1.0,
+        let above = |edge: &Edge| -> f64 {
+            let cells = edge.weights.iter().zip(&of_cells[edge.first_cell..]);
+            cells.map(|(weight, above)| weight * above).sum()
         };
         let above = Vec::from_iter(self.edges.iter().map(above).chain([0.0]));
         let total = self.counts.iter().sum::<f64>() / above[0].max(1e-12);

@@ -1,0 +1,144 @@
+"""Restoring, auditing and fitting, on simulated networks whose truth is known."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from pyproj import Geod
+from scipy.special import expit
+from support import run
+
+# isort: split
+import ills
+import storms
+
+DECADE = ("--from", "2015", "--before", "2025")
+ILLS_AREA = ("--bbox", ",".join(map(str, ills.BOX)), "--from", "2010", "--before", "2025")
+
+
+def saved(strokes, path):
+    strokes.to_parquet(path, index=False)
+    return path
+
+
+def first_median(*words):
+    rows, _ = run("stats", *words, "--by", "polarity,order")
+    return rows.query("recommended and order == 'first' and polarity == 'negative'").median_ka.item()
+
+
+def circles(strokes, distance_km, folder):
+    """Eight sites around the network, and the true first strokes within 50 km of each."""
+    angles = np.arange(8) * np.pi / 4 + 0.2
+    km = distance_km * np.column_stack([np.cos(angles), np.sin(angles)])
+    sites = pd.DataFrame(storms.placed(km, (46, 10))).assign(name=list("abcdefgh"))
+    sites.to_csv(folder / "sites.csv", index=False)
+    first = strokes[strokes["rank"] == 0]
+    truths = []
+    for site in sites.itertuples():
+        here = np.full(len(first), site.longitude), np.full(len(first), site.latitude)
+        metres = Geod(ellps="WGS84").inv(*here, first.longitude, first.latitude)[2]
+        truths.append(first.true_ka[metres < 50e3])
+    return ["--within", folder / "sites.csv", "--buffer", "50km"], truths
+
+
+@pytest.mark.parametrize(("trigger_ka", "sea", "is_warned"), [(4, 1, True), (0.01, 1.3, False)])
+def test_circles_far_from_the_core_are_restored(tmp_path, trigger_ka, sea, is_warned):
+    strokes = storms.behind(np.random.default_rng(1), storms.ring(), trigger_ka, sea=sea)
+    path = saved(strokes[strokes.seen].drop(columns=["seen", "true_ka", "rank"]), tmp_path / "s.parquet")
+    within, truths = circles(strokes, 330, tmp_path)
+    assert ("incomplete-detection" in run("density", path, *within, *DECADE, "--by=region")[1]) == is_warned
+
+    tolerance = 0.07 if is_warned else 0.02
+    rates, _ = run("density", path, *within, *DECADE, "--by=region", "--restore-missed")
+    flashes = rates.flashes_km2_yr * rates.area_km2 * rates.years
+    assert (flashes / [len(it) for it in truths]).mean() == pytest.approx(1, abs=tolerance)
+    rows, _ = run("stats", path, *within, "--by=region,order", "--restore-missed")
+    medians = rows.query("recommended and order == 'first'").median_ka
+    assert (medians / [it.median() for it in truths]).mean() == pytest.approx(1, abs=tolerance)
+
+
+@pytest.fixture(scope="module")
+def flashes():
+    return storms.flashes(np.random.default_rng(2), per_km2_year=0.15)
+
+
+def test_a_true_curve_gives_back_flashes_and_strokes(flashes, tmp_path):
+    is_seen = np.random.default_rng(3).random(len(flashes)) < expit(np.log(-flashes.peak_current_ka / 10) / 0.3)
+    whole, thin = saved(flashes, tmp_path / "w.parquet"), saved(flashes[is_seen], tmp_path / "t.parquet")
+    area, curve = ("--bbox=8.5,45,11.5,47", *DECADE), "--detection-curve=logistic:10,0.3"
+    truth, found = run("density", whole, *area)[0], run("density", thin, *area, curve)[0]
+    for rate in ("flashes_km2_yr", "strokes_km2_yr"):
+        assert found[rate][0] == pytest.approx(truth[rate][0], rel=0.03)
+    assert first_median(thin, curve) == pytest.approx(first_median(whole), rel=0.03)
+    unharmed = run("density", whole, *area, "--detection-threshold=20")[0]
+    assert unharmed.flashes_km2_yr[0] == pytest.approx(truth.flashes_km2_yr[0], rel=0.05)
+
+
+@pytest.mark.parametrize("cut", ["round-robin", "tiles", "shuffled"])
+def test_flashes_do_not_depend_on_how_the_files_are_cut(flashes, tmp_path, cut):
+    strokes = flashes.iloc[:60_000]
+    parts = {
+        "round-robin": [strokes.iloc[start::8] for start in range(8)],
+        "tiles": [tile for _, tile in strokes.groupby(strokes.longitude // 0.25)],
+        "shuffled": [strokes.sample(frac=1, random_state=1)],
+    }[cut]
+    (tmp_path / "parts").mkdir()
+    for index, part in enumerate(parts):
+        saved(part, tmp_path / f"parts/{index}.parquet")
+    flags = ("--bbox=7,44,13,48", *DECADE)
+    whole = run("density", saved(strokes, tmp_path / "w.parquet"), *flags)[0]
+    for _ in ("cold", "warm"):
+        found = run("density", tmp_path / "parts", *flags, "--cache", tmp_path / "cache")[0]
+        assert found.flashes[0] == whole.flashes[0]
+
+
+@pytest.mark.parametrize("harmless", [[], ["sea"], ["winter"], ["years"]])
+def test_a_healthy_archive_has_no_finding(tmp_path, harmless):
+    assert run("audit", saved(ills.archive(harmless, 1), tmp_path / "s.parquet"))[0].empty
+
+
+@pytest.mark.parametrize(
+    ("ill", "code"),
+    [
+        ("upgrade", "network-changed"),
+        ("recalibration", "currents-rescaled"),
+        ("saturation", "saturated"),
+        ("duplicates", "near-duplicates"),
+        ("tower", "hot-spot"),
+        ("blackouts", "archive-gap"),
+        ("cloud", "cloud-pulses"),
+    ],
+)
+def test_each_ill_is_found(tmp_path, ill, code):
+    assert set(run("audit", saved(ills.archive([ill], 1), tmp_path / "s.parquet"))[0].code) == {code}
+
+
+@pytest.mark.parametrize("ill", ["recalibration", "duplicates", "tower"])
+def test_the_flags_of_a_finding_mend_it(tmp_path, ill):
+    healthy = saved(ills.archive([], 2), tmp_path / "h.parquet")
+    sick = saved(ills.archive([ill], 2), tmp_path / "s.parquet")
+    message = run("audit", sick)[0].message[0]
+    flags = [f"{flag}={value}" for flag, value in re.findall(r"(--[a-z-]+)[ =](\S+)", message)]
+    assert first_median(sick, *flags) == pytest.approx(first_median(healthy), rel=0.03)
+    rates = [run("density", *it, *ILLS_AREA)[0].flashes_km2_yr[0] for it in ([sick, *flags], [healthy])]
+    assert rates[0] == pytest.approx(rates[1], rel=0.03)
+
+
+def test_two_segments_give_cigres_constants(tmp_path):
+    def fit(seed):
+        path = saved(ills.archive([], seed), tmp_path / "s.parquet")
+        flags = "--by=polarity,order", "--network-scatter=0.2", "--methods=two-segment"
+        return run("stats", path, *flags)[0].head(1)
+
+    fits = pd.concat(map(fit, range(4)))
+    constants = fits[["lower_median_ka", "lower_sigma_ln", "upper_median_ka", "upper_sigma_ln"]]
+    assert constants.mean().tolist() == pytest.approx([61.1, 1.33, 33.3, 0.605], rel=0.05)
+
+
+def test_two_peaks_fit_a_mixture_and_not_two_segments(tmp_path):
+    rng = np.random.default_rng(0)
+    currents = pd.DataFrame({"peak_current_ka": -storms.reported(rng, storms.two_peaks(rng, 20_000))})
+    path = saved(currents, tmp_path / "s.parquet")
+    assert "poor-fit" in run("stats", path, "--methods=two-segment")[1]
+    assert "poor-fit" not in run("stats", path, "--methods=mixture")[1]

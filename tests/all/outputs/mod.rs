@@ -1,1 +1,0 @@
-//! The files that results are written to.
