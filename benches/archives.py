@@ -68,10 +68,28 @@ def regions() -> str:
     return json.dumps({"type": "FeatureCollection", "features": features})
 
 
+def write_lines_and_trips(folder: Path) -> None:
+    """A thousand lines of about 100 km, and a trip of each at a random time."""
+    rng, features = np.random.default_rng(3), []
+    for number in range(1000):
+        points = rng.uniform([-124, 26], [-66, 49]) + rng.normal(0.03, 0.02, (20, 2)).cumsum(axis=0)
+        geometry = {"type": "LineString", "coordinates": points.tolist()}
+        features.append(
+            {"type": "Feature", "properties": {"name": f"L{number}"}, "geometry": geometry}
+        )
+    (folder / "lines.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    times = np.datetime64("2023", "ms") + rng.integers(0, DAYS * 86_400_000, 1000)
+    names = [f"L{number}" for number in range(1000)]
+    pl.DataFrame({"time": times, "line": names}).write_csv(folder / "trips.csv")
+
+
 def write(folder: Path, rows: int) -> None:
     """Writes every input, unless the folder has them for this number of rows."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "regions.geojson").write_text(regions())
+    write_lines_and_trips(folder)
     complete = folder / f"complete-{rows}"
     if complete.exists():
         return

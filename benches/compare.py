@@ -150,6 +150,22 @@ def further_jobs(bench: Bench) -> None:
     print(f"gzip: {ours}; unpacking alone {alone}; {ours.seconds / alone.seconds:.2f} times")
 
 
+def network_jobs(bench: Bench) -> None:
+    year = ["--by", "cell:1", "--from", "2023", "--before", "2024"]
+    lines = ["--within", bench.folder / "lines.geojson", "--buffer", "500m"]
+    trips = ["--events", bench.folder / "trips.csv", "--window", "50ms", "--location-error", "300m"]
+    jobs: list[tuple[str, Sequence[str | Path]]] = [
+        ("density", year),
+        ("density", [*year, "--restore-missed"]),
+        ("audit", []),
+        ("stats", lines),
+        ("correlate", [*lines, *trips]),
+    ]
+    runs = (partial(bench.run, command, "archive.csv", *flags) for command, flags in jobs)
+    for (command, flags), timing in zip(jobs, bench.in_turn(*runs), strict=True):
+        print(command, *(flag for flag in flags if isinstance(flag, str)), f": {timing}")
+
+
 def against_release(bench: Bench, released: Bench) -> None:
     print("\n| Input | By | fulmen | The release | Time, as a fraction |\n" + "| --- " * 5 + "|")
     cases = [(name, GROUPINGS[grouping]) for name, grouping in CASES[:4]]
@@ -211,6 +227,7 @@ def main() -> None:
     for case in CASES[:6]:
         scaling(bench, *case)
     further_jobs(bench)
+    network_jobs(bench)
     others(bench)
     if options.released:
         against_release(bench, Bench(options.released, options.folder, options.repeats))

@@ -1,10 +1,11 @@
 """Runs fulmen on simulated archives with known truth, and prints the manual's tables of accuracy.
 
-The archives are those of tests/oracle/storms.py. It needs NumPy, SciPy, pandas and pyarrow.
+The archives are those of tests/oracle. It needs NumPy, SciPy, pandas, pyarrow and pyproj.
 """
 
 import argparse
 import json
+import re
 import runpy
 import subprocess
 import tempfile
@@ -14,9 +15,11 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from pyproj import Geod
 
 ROOT = Path(__file__).parents[1]
 STORMS = runpy.run_path(str(ROOT / "tests/oracle/storms.py"))
+ILLS = runpy.run_path(str(ROOT / "tests/oracle/ills.py"))
 
 Frame = Any
 Row = dict[str, Any]
@@ -164,8 +167,109 @@ def densities(trial: Trial, repeats: int) -> None:
         print_row(density, years, *covered, f"{width:.1f}")
 
 
+def first_negative(trial: Trial, flags: str) -> Row:
+    rows = trial.run(f"stats --by polarity,order --network-scatter 0.2 {flags}")
+    return next(row for row in rows if row["recommended"])
+
+
+def restored(trial: Trial, repeats: int) -> None:
+    """Circles of 50 km around each network, by the part of their flashes that it sees."""
+    networks = [(STORMS["ring"](), 3), (STORMS["ring"](), 6), (STORMS["ring"](70), 4)]
+    networks.append((np.array([[0, -200], [40, -70], [-30, 60], [20, 200], [90, 0.0]]), 3))
+    turns = np.exp(1j * (np.arange(8) * np.pi / 4 + 0.2))
+    offsets = np.concatenate([[0], *(km * turns for km in (130, 250, 330, 390))])
+    sites = STORMS["placed"](np.c_[offsets.real, offsets.imag], (46, 10))
+    places = list(zip(sites["longitude"], sites["latitude"], strict=True))
+    lines = [f"s{index:02},{east},{north}" for index, (east, north) in enumerate(places)]
+    (trial.folder / "sites.csv").write_text("\n".join(["name,lon,lat", *lines]))
+    flags = "--within sites.csv --buffer 50km --restore-missed --by region"
+    found = []
+    for seed, (sensors, trigger) in enumerate(networks * repeats):
+        strokes = STORMS["behind"](np.random.default_rng(seed), sensors, trigger)
+        trial.load(strokes[strokes.seen].drop(columns=["seen", "true_ka", "rank"]))
+        rates = trial.run(f"density --from 2015 --before 2025 {flags}")
+        rows = trial.run(f"stats --intervals --methods deconvolved {flags},order")
+        medians = {row["region"]: row for row in rows if row["order"] == "first"}
+        first = strokes[strokes["rank"] == 0]
+        for place, rate in zip(places, rates, strict=True):
+            centre = [np.full(len(first), degrees) for degrees in place]
+            is_near = Geod(ellps="WGS84").inv(*centre, first.longitude, first.latitude)[2] < 50e3
+            median = medians[rate["region"]]
+            if rate["flashes_km2_yr"] is None or median["median_ka_low"] is None:
+                continue
+            found.append(
+                [
+                    rate["flashes"] / is_near.sum(),
+                    rate["flashes_km2_yr"] * rate["area_km2"] * rate["years"] / is_near.sum() - 1,
+                    median["median_ka"] / first.true_ka[is_near].median() - 1,
+                    rate["flashes_km2_yr_low"] < 0.05 < rate["flashes_km2_yr_high"],
+                    median["median_ka_low"] < 20 < median["median_ka_high"],
+                    rate["estimated_efficiency"] < 0.9,
+                ]
+            )
+    print("| Flashes seen | Circles | Flashes | Median | Rate held | Median held | Warned |")
+    print("| --- " * 7 + "|")
+    for low, high in (25, 50), (50, 70), (70, 85), (85, 97), (97, 101):
+        chosen = [row for seen, *row in found if low <= 100 * seen < high]
+        flashes, error, *fractions = 100 * np.mean(chosen, axis=0)
+        cells = [f"{flashes:+.1f} %", f"{error:+.1f} %", *(f"{it:.0f} %" for it in fractions)]
+        print(f"| {low} to {min(high, 100)} % | {len(chosen)} | {' | '.join(cells)} |")
+
+
+def audits(trial: Trial, repeats: int) -> None:
+    """How often each ill is found, and what is left of it after the finding's flags."""
+    codes = {"upgrade": "network-changed", "recalibration": "currents-rescaled"}
+    codes |= {"saturation": "saturated", "duplicates": "near-duplicates", "tower": "hot-spot"}
+    codes |= {"blackouts": "archive-gap", "cloud": "cloud-pulses"}
+    area = "--bbox 8,44.5,12,47.5"
+
+    def figures(flags: str) -> list[float]:
+        period = ("" if "--from" in flags else " --from 2010") + " --before 2025"
+        rate = trial.run(f"density {area} {flags}{period}")[0]["flashes_km2_yr"]
+        return [first_negative(trial, flags)["median_ka"], rate]
+
+    healthy = []
+    print("| Archive | Found | With another finding | Median, mended | Density, mended |")
+    print("| --- " * 5 + "|")
+    for ill in ["healthy", "sea", "winter", "years", *codes]:
+        hits, others, ratios = 0, 0, []
+        for seed in range(repeats):
+            trial.load(ILLS["archive"]([] if ill == "healthy" else [ill], seed))
+            findings = trial.run("audit")
+            own = [row["message"] for row in findings if row["code"] == codes.get(ill)]
+            hits, others = hits + bool(own), others + (len(own) < len(findings))
+            if ill == "healthy":
+                healthy.append(figures(""))
+            elif own and ill not in ("saturation", "cloud"):
+                flags = " ".join(re.findall(r"--[a-z-]+ [^ ;]+", " ".join(own)))
+                ratios.append(np.divide(figures(flags), healthy[seed]))
+        errors = [f"{it - 1:+.1%}" for it in np.mean(ratios, axis=0)] if ratios else ["", ""]
+        print(f"| {ill} | {hits if ill in codes else ''} | {others} | {' | '.join(errors)} |")
+
+
+def fits(trial: Trial, repeats: int) -> None:
+    """The errors of `two-segment` against CIGRE's constants and tail."""
+    truth = {"lower_median_ka": 61.1, "lower_sigma_ln": 1.33}
+    truth |= {"upper_median_ka": 33.3, "upper_sigma_ln": 0.605}
+    for current in 200, 300:
+        truth[f"p_above_{current}ka"] = NormalDist().cdf(-np.log(current / 33.3) / 0.605)
+    for ills, flags in ([], "--intervals"), (["saturation"], "--intervals --censor-above 70"):
+        rows = []
+        for seed in range(repeats):
+            trial.load(ILLS["archive"](ills, seed))
+            rows.append(
+                first_negative(trial, f"--methods two-segment --thresholds 200,300 {flags}")
+            )
+        for name, value in truth.items():
+            errors = np.array([row[name] / value - 1 for row in rows])
+            held = np.mean([row[f"{name}_low"] < value < row[f"{name}_high"] for row in rows])
+            spread = np.sqrt(np.mean(errors**2))
+            print(f"{ills} {name}: mean {errors.mean():+.1%}, RMS {spread:.1%}, held {held:.0%}")
+
+
 def main() -> None:
     trials = {"cores": (cores, 5), "intervals": (intervals, 300), "densities": (densities, 10)}
+    trials |= {"restored": (restored, 2), "audits": (audits, 20), "fits": (fits, 12)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trial", choices=trials)
     parser.add_argument("--repeats", type=int, help="archives of each kind")

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 from distributed import Client
-from support import FULMEN, uneven_strokes
 
 import fulmen_dask
+from support import FULMEN, uneven_strokes
 
 BIN = Path(sys.executable).parent
 FLAGS = ["--by", "polarity,month", "--min-current", "3", "--speed", "lognormal:1.2e8,0.3e8"]

@@ -10,9 +10,9 @@ import polars as pl
 import pyarrow as pa
 import pytest
 from polars.testing import assert_frame_equal
-from support import table_of
 
 import fulmen
+from support import table_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::fulmen.Warning")
 # More than one block of the reader.

@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 import shapely
 from polars.testing import assert_frame_equal
-from support import FULMEN, ROOT, table_of, uneven_strokes
 
 import fulmen
+from support import FULMEN, ROOT, table_of, uneven_strokes
 
 pytestmark = pytest.mark.filterwarnings("ignore::fulmen.Warning")
 IMPULSE = "impulse:peak=100kA,front=10us,half=350us"

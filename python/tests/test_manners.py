@@ -14,9 +14,9 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from support import FULMEN, ROOT, uneven_strokes
 
 import fulmen
+from support import FULMEN, ROOT, uneven_strokes
 
 CODED = {"type": [0, 1] * 20, "peak_current_ka": [-9.0, -20.0] * 20}
 

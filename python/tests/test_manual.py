@@ -12,6 +12,7 @@ import nbclient
 import nbformat
 import polars as pl
 from polars.testing import assert_frame_equal
+
 from support import ROOT
 
 EXAMPLES = runpy.run_path(str(ROOT / "examples/make.py"))

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pyproj import Geod
 from scipy.special import expit
+
 from support import run
 
 # isort: split

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pyproj import Geod
 from scipy.special import expit
+
 from support import run
 
 # isort: split
@@ -24,7 +25,9 @@ def saved(strokes, path):
 
 def first_median(*words):
     rows, _ = run("stats", *words, "--by", "polarity,order")
-    return rows.query("recommended and order == 'first' and polarity == 'negative'").median_ka.item()
+    return rows.query(
+        "recommended and order == 'first' and polarity == 'negative'"
+    ).median_ka.item()
 
 
 def circles(strokes, distance_km, folder):
@@ -45,9 +48,13 @@ def circles(strokes, distance_km, folder):
 @pytest.mark.parametrize(("trigger_ka", "sea", "is_warned"), [(4, 1, True), (0.01, 1.3, False)])
 def test_circles_far_from_the_core_are_restored(tmp_path, trigger_ka, sea, is_warned):
     strokes = storms.behind(np.random.default_rng(1), storms.ring(), trigger_ka, sea=sea)
-    path = saved(strokes[strokes.seen].drop(columns=["seen", "true_ka", "rank"]), tmp_path / "s.parquet")
+    path = saved(
+        strokes[strokes.seen].drop(columns=["seen", "true_ka", "rank"]), tmp_path / "s.parquet"
+    )
     within, truths = circles(strokes, 330, tmp_path)
-    assert ("incomplete-detection" in run("density", path, *within, *DECADE, "--by=region")[1]) == is_warned
+    assert (
+        "incomplete-detection" in run("density", path, *within, *DECADE, "--by=region")[1]
+    ) == is_warned
 
     tolerance = 0.07 if is_warned else 0.02
     rates, _ = run("density", path, *within, *DECADE, "--by=region", "--restore-missed")
@@ -64,8 +71,13 @@ def flashes():
 
 
 def test_a_true_curve_gives_back_flashes_and_strokes(flashes, tmp_path):
-    is_seen = np.random.default_rng(3).random(len(flashes)) < expit(np.log(-flashes.peak_current_ka / 10) / 0.3)
-    whole, thin = saved(flashes, tmp_path / "w.parquet"), saved(flashes[is_seen], tmp_path / "t.parquet")
+    is_seen = np.random.default_rng(3).random(len(flashes)) < expit(
+        np.log(-flashes.peak_current_ka / 10) / 0.3
+    )
+    whole, thin = (
+        saved(flashes, tmp_path / "w.parquet"),
+        saved(flashes[is_seen], tmp_path / "t.parquet"),
+    )
     area, curve = ("--bbox=8.5,45,11.5,47", *DECADE), "--detection-curve=logistic:10,0.3"
     truth, found = run("density", whole, *area)[0], run("density", thin, *area, curve)[0]
     for rate in ("flashes_km2_yr", "strokes_km2_yr"):
@@ -111,7 +123,9 @@ def test_a_healthy_archive_has_no_finding(tmp_path, harmless):
     ],
 )
 def test_each_ill_is_found(tmp_path, ill, code):
-    assert set(run("audit", saved(ills.archive([ill], 1), tmp_path / "s.parquet"))[0].code) == {code}
+    assert set(run("audit", saved(ills.archive([ill], 1), tmp_path / "s.parquet"))[0].code) == {
+        code
+    }
 
 
 @pytest.mark.parametrize("ill", ["recalibration", "duplicates", "tower"])
@@ -121,7 +135,9 @@ def test_the_flags_of_a_finding_mend_it(tmp_path, ill):
     message = run("audit", sick)[0].message[0]
     flags = [f"{flag}={value}" for flag, value in re.findall(r"(--[a-z-]+)[ =](\S+)", message)]
     assert first_median(sick, *flags) == pytest.approx(first_median(healthy), rel=0.03)
-    rates = [run("density", *it, *ILLS_AREA)[0].flashes_km2_yr[0] for it in ([sick, *flags], [healthy])]
+    rates = [
+        run("density", *it, *ILLS_AREA)[0].flashes_km2_yr[0] for it in ([sick, *flags], [healthy])
+    ]
     assert rates[0] == pytest.approx(rates[1], rel=0.03)
 
 
@@ -138,7 +154,9 @@ def test_two_segments_give_cigres_constants(tmp_path):
 
 def test_two_peaks_fit_a_mixture_and_not_two_segments(tmp_path):
     rng = np.random.default_rng(0)
-    currents = pd.DataFrame({"peak_current_ka": -storms.reported(rng, storms.two_peaks(rng, 20_000))})
+    currents = pd.DataFrame(
+        {"peak_current_ka": -storms.reported(rng, storms.two_peaks(rng, 20_000))}
+    )
     path = saved(currents, tmp_path / "s.parquet")
     assert "poor-fit" in run("stats", path, "--methods=two-segment")[1]
     assert "poor-fit" not in run("stats", path, "--methods=mixture")[1]

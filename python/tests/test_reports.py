@@ -7,6 +7,7 @@ from pathlib import Path
 import duckdb
 import pyarrow.parquet
 import pytest
+
 from support import FULMEN
 
 WILLETT = Path(__file__).parents[2] / "data/willett-1989.csv"

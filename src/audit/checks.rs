@@ -10,7 +10,7 @@ use crate::inference::Settings;
 use crate::reading::{Filters, Sieve};
 use crate::summary::{Summary, SurveyedStroke};
 use crate::support::units::Threshold;
-use crate::tally::Group;
+use crate::tally::{Group, Sample};
 
 /// A selected area with fewer of the survey's strokes is judged together with its surroundings.
 const ENOUGH_STROKES: usize = 20_000;
@@ -121,11 +121,21 @@ pub fn saturation_of<'a>(
     filters: &Filters,
     settings: &Settings,
 ) -> Option<Warning> {
-    let mut currents = saturation::Currents::default();
-    for sample in groups.filter_map(Group::reported_currents) {
+    let add = |sample: &Sample, currents: &mut saturation::Currents| {
         sample.bins().iter().for_each(|bin| currents.add(bin.middle(), bin.count as f64));
+    };
+    let (mut pooled, mut alone) = Default::default();
+    let mut largest = None::<Sample>;
+    for sample in groups.filter_map(Group::reported_currents) {
+        add(&sample, &mut pooled);
+        if largest.as_ref().is_none_or(|other| other.count() < sample.count()) {
+            largest = Some(sample);
+        }
     }
-    let finding = currents.finding().filter(|_| filters.max_current.is_none())?;
+    // The wider tail of a few positive strokes can hide the squeeze of the negative ones.
+    add(&largest?, &mut alone);
+    let finding =
+        pooled.finding().or_else(|| alone.finding()).filter(|_| filters.max_current.is_none())?;
     (!is_censored(&finding, settings)).then(|| finding.warning())
 }
 

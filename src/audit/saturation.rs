@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::finding::Finding;
 use crate::diagnostic::message::Message;
+use crate::reading::Polarity;
 use crate::summary::SurveyedStroke;
 use crate::support::numerics::normal_score;
 use crate::support::text::time::date_text;
@@ -26,6 +27,9 @@ const ABOVE_TAIL: f64 = 100.0;
 const LEAST_SLOPE_RATIO: f64 = 0.62;
 /// The squeeze begins where the slope has fallen to this.
 const ONSET_SLOPE_RATIO: f64 = 0.85;
+
+/// No published distribution has a σ of ln I under 0.48, so a tail this flat is no lightning's.
+const LEAST_SLOPE: f64 = 0.25;
 
 #[derive(Clone)]
 pub struct Currents(Vec<f64>);
@@ -48,6 +52,14 @@ fn current_at(bin: usize) -> f64 {
 }
 
 impl Currents {
+    fn of(strokes: &[&SurveyedStroke]) -> Self {
+        let mut currents = Self::default();
+        for stroke in strokes.iter().filter(|stroke| stroke.current > 0.0) {
+            currents.add(stroke.current.into(), 1.0);
+        }
+        currents
+    }
+
     pub fn add(&mut self, current: f64, count: f64) {
         self.0[(((current / LEAST_CURRENT).ln() / BIN_WIDTH) as usize).min(BINS - 1)] += count;
     }
@@ -91,11 +103,16 @@ impl Currents {
             (self.ln_with_above(to) - self.ln_with_above(from)) / (score(to) - score(from))
         };
         let tail = ABOVE_TAIL.max(0.01 * count);
-        let body = (10.0 * tail).min(0.4 * count);
         let top = ABOVE_TOP.max(1e-4 * count);
-        let usual = slope(body, tail);
         // The standard error of a quantile's score is about 1 / (score · √strokes above it).
         let error = (score(top) * top.sqrt() * (score(top) - score(tail))).recip();
+        // A squeeze that begins early has flattened the part below the tail too.
+        let (body, end_of_body) = if slope(tail, top) * (1.0 + 2.0 * error) < LEAST_SLOPE {
+            (0.6 * count, 0.3 * count)
+        } else {
+            ((10.0 * tail).min(0.4 * count), tail)
+        };
+        let usual = slope(body, end_of_body);
         if usual <= 0.0 || slope(tail, top) / usual > LEAST_SLOPE_RATIO - error {
             return None;
         }
@@ -145,19 +162,24 @@ impl Saturation {
     }
 }
 
-/// In the whole period, or else in the longest run of years that shows it.
+/// The wider tail of a few positive strokes can hide the squeeze of the negative ones.
 pub fn find(strokes: &[&SurveyedStroke]) -> Option<Finding> {
-    let mut whole = Currents::default();
+    let negatives =
+        Vec::from_iter(strokes.iter().copied().filter(|it| it.polarity == Polarity::Negative));
+    find_among(strokes).or_else(|| Currents::of(&negatives).finding())
+}
+
+/// In the whole period, or else in the longest run of years that shows it.
+fn find_among(strokes: &[&SurveyedStroke]) -> Option<Finding> {
     let mut by_year = BTreeMap::<i64, (Range<i64>, Currents)>::new();
     for stroke in strokes.iter().filter(|stroke| stroke.current > 0.0) {
-        whole.add(stroke.current.into(), 1.0);
         let Some(day) = stroke.day() else { continue };
         let (days, currents) =
             by_year.entry(year_of(day)).or_insert_with(|| (day..day, Currents::default()));
         days.end = day + 1;
         currents.add(stroke.current.into(), 1.0);
     }
-    if let Some(finding) = whole.finding() {
+    if let Some(finding) = Currents::of(strokes).finding() {
         return Some(finding);
     }
     /// Most of an archive's faults begin with it, or last to its end. Only those runs are tried

@@ -48,7 +48,7 @@ const RULES: &[Rule] = {
         rule("archive-gap", SpoilsAll, "days seem to be lost"),
         rule("part-year", SpoilsAll, "the period weights the seasons unequally"),
         rule("incomplete-detection", SpoilsRows, "the network misses strokes there"),
-        rule("not-restored", SpoilsRows, "the missed strokes cannot be restored"),
+        rule("not-restored", SpoilsRows, "missed strokes cannot be restored"),
         rule("beyond-data", SpoilsRows, "the area reaches beyond the archive"),
         rule("local-gap", SpoilsRows, "days seem to be lost there"),
         rule("few-storm-days", SpoilsRows, "a few storms are not a climate"),

@@ -120,7 +120,7 @@ answers! {
     /// ```
     /// let settings = [("from", "2023"), ("before", "2024"), ("by", "cell:1")];
     /// let density = fulmen::Density::of(["data/synthetic-2023.csv"], &settings)?;
-    /// assert!(density.table()["flashes_km2_yr"].f64()?.into_iter().any(|rate| rate > Some(0.0)));
+    /// assert!(density.table()["flashes_km2_yr"].f64()?.iter().any(|rate| rate > Some(0.0)));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     Density = "density";

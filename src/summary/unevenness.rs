@@ -145,7 +145,7 @@ impl Unevenness {
         let usual_ratio = quantile(&floors, 0.5).exp() / patch_floor;
         let is_patch = are_many
             && usual_ratio >= 2.0
-            && narrowing_from(patch.len()) >= usual_ratio.powf(0.75)
+            && narrowing_from(patch.len()) >= usual_ratio.sqrt()
             && range(&by_floor[CENTRES / 4..CENTRES * 3 / 4])
                 < mean(patch, |centre| centre.top - centre.floor) - 0.5;
         is_patch.then_some(Self { best: patch_floor, worst })

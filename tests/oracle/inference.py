@@ -1,8 +1,9 @@
 """Independent reference for the field-to-current statistics (TL model). kA, V/m, m/s."""
 
 import numpy as np
-from physics import far_constant
 from scipy import optimize
+
+from physics import far_constant
 
 
 def forward(mean_i, sd_i, mean_v, sd_v, rho, r):

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import physics as p
 import places
-from physics import US
 
 import inference
+import physics as p
+from physics import US
 
 TESTS = Path(__file__).resolve().parent.parent
 REAL = TESTS.parent.parent / "shared/real"

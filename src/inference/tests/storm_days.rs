@@ -76,7 +76,7 @@ fn every_method_has_limits_by_day_that_are_no_nearer_than_for_independent_stroke
         Vec::from_iter(Method::ALL.iter().copied().filter(|&it| it != Method::MeasuredSpeed));
     let [by_day, by_stroke] = [false, true]
         .map(|it| inference(it, &methods).rows(Subject::new(&group, StrokeKind::default())));
-    assert_eq!(by_day.len(), 6);
+    assert_eq!(by_day.len(), methods.len());
     for (wide, narrow) in by_day.iter().zip(&by_stroke) {
         assert_eq!((wide.effective_days, &wide.doubts[..]), (Some(20.0), &[][..]));
         let width = |row, statistic| limits(row, statistic).map(|(low, high)| high - low);

@@ -32,6 +32,8 @@ pub struct CurrentCensus {
     pub all: u64,
     pub huge: u64,
     pub tiny: u64,
+    /// Ten times beyond either limit, where no stroke is.
+    pub impossible: u64,
     pub negative: u64,
 }
 
@@ -40,10 +42,17 @@ impl CurrentCensus {
     pub const TINY: f64 = 200.0;
 
     pub fn of(amperes: &[f64]) -> Self {
+        let huge = simd::count(amperes, |current| current.abs() > Self::HUGE);
+        let tiny = simd::count(amperes, |current| (current != 0.0) & (current.abs() < Self::TINY));
+        let is_impossible = |current: f64| {
+            (current.abs() > 10.0 * Self::HUGE)
+                | ((current != 0.0) & (current.abs() < Self::TINY / 10.0))
+        };
         Self {
             all: simd::count(amperes, |current| current.abs() > 0.0),
-            huge: simd::count(amperes, |current| current.abs() > Self::HUGE),
-            tiny: simd::count(amperes, |current| (current != 0.0) & (current.abs() < Self::TINY)),
+            huge,
+            tiny,
+            impossible: if huge + tiny > 0 { simd::count(amperes, is_impossible) } else { 0 },
             negative: simd::count(amperes, |current| current < 0.0),
         }
     }
@@ -68,6 +77,7 @@ impl Findings {
         self.warnings.append(later.warnings);
         self.currents.all += later.currents.all;
         self.currents.huge += later.currents.huge;
+        self.currents.impossible += later.currents.impossible;
         self.currents.tiny += later.currents.tiny;
         self.currents.negative += later.currents.negative;
         self.positives.add(later.positives);

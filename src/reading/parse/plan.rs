@@ -88,6 +88,8 @@ pub struct Plan {
     /// The columns that together name a stroke, where a record is one sensor's view of it.
     pub(super) stroke_ids: Vec<Slot>,
     pub(super) stated_flashes: Option<Slot>,
+    /// The columns that tell a record from its repeats, if a serial number spoils the whole record for that.
+    pub(super) identity: Vec<Slot>,
     pub(super) ellipses: EllipseReader,
     pub(super) gives_cloud_events: bool,
     pub(super) texts: Vec<Option<Slot>>,
@@ -151,8 +153,9 @@ impl Plan {
                 message!("pass {}, or {} if it is right", column.flag(likely), column.flag(unit));
             Error::data("doubtful-unit", facts).detail(format!("that suggests {name}")).hint(hint)
         };
-        // A quiet file's few strokes do not overrule a unit that its header states.
-        let is_settled = column.is_unit_given || column.unit.is_some() && census.all < LONG_COLUMN;
+        // A quiet file's few strokes do not overrule a unit that its header states, if they can be real.
+        let is_settled = column.is_unit_given
+            || column.unit.is_some() && census.all < LONG_COLUMN && census.impossible < 2;
         if !is_settled && 2 * census.huge > census.all {
             return Err(doubt("over 500 kA", "A", "amperes"));
         }

@@ -81,7 +81,15 @@ impl Reading<'_> {
             self.read_stroke_ids();
         }
         if plan.request.wants_hashes {
-            let hashes = self.ground.iter().map(|&row| self.block.hashes[row as usize]);
+            let hash = |row: usize| {
+                if plan.identity.is_empty() {
+                    return self.block.hashes[row];
+                }
+                let cells =
+                    plan.identity.iter().map(|slot| self.block.columns[slot.index].text(row));
+                twox_hash::XxHash3_128::oneshot(Vec::from_iter(cells).join("\0").as_bytes())
+            };
+            let hashes = self.ground.iter().map(|&row| hash(row as usize));
             self.strokes.record_hashes = Some(hashes.collect());
         }
         let places = self.strokes.get(Role::Latitude).zip(self.strokes.get(Role::Longitude));

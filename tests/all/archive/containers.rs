@@ -155,9 +155,12 @@ fn what_is_past_a_limit_is_refused() {
     scratch.refuses(nested, "", &["nested deeper"]);
     scratch.write(
         "ids.csv",
-        format!("id,current\n{}", (0..250_001).map(|id| format!("{id},-9\n")).collect::<String>()),
+        format!(
+            "id,current\n{}",
+            (0..2_000_001).map(|id| format!("{id},-9\n")).collect::<String>()
+        ),
     );
-    scratch.fails("stats ids.csv --by id", 2, &["250,000 groups"]);
+    scratch.fails("stats ids.csv --by id", 2, &["2,000,000"]);
 }
 
 #[test]

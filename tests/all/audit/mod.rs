@@ -57,8 +57,8 @@ fn an_upgrade_is_found_unasked_and_can_fail_a_job() {
 
 #[test]
 fn a_small_good_patch_is_the_core() {
-    let (cells, codes) = run("coverage", "small-good-patch.csv.gz", "");
-    assert!(has(&codes, "uneven-detection"), "{codes:?}");
+    assert!(has(&run("stats", "small-good-patch.csv.gz", "").1, "uneven-detection"));
+    let (cells, _) = run("coverage", "small-good-patch.csv.gz", "");
     let core = Vec::from_iter(cells.iter().filter(|cell| cell.text("core") == "true"));
     assert!(!core.is_empty());
     assert!(core.iter().all(|cell| (cell.number("cell_lat") - 45.5).hypot(cell.number("cell_lon") - 9.5) < 1.5));

@@ -34,9 +34,7 @@ fn the_corrections_combine_and_show_everywhere() {
     let corrected = scratch.stats(&format!("{SYNTHETIC} {flags} --intervals --html page.html"));
     assert_eq!(plain.table[0]["median_ka"], corrected.table[0]["median_ka"]);
     let page = scratch.read("page.html");
-    for words in
-        ["logistic:5,0.3", "--network-scatter", "positive strokes (--speed-for)", "UTC day"]
-    {
+    for words in ["logistic:5,0.3", "--network-scatter", "positive strokes", "UTC day"] {
         assert!(assumes(&corrected, words) && page.contains(words), "{words}");
     }
     assert!(

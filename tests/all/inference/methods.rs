@@ -59,7 +59,7 @@ fn speeds_that_scatter_by_a_quarter_are_taken_out_within_1_per_cent() {
         }
         assert_eq!(
             method(&rows, "deconvolved").text("note").contains("independent"),
-            case.contains("rho")
+            case.contains("rho-ev")
         );
     }
 }

@@ -70,10 +70,13 @@ fn a_damaged_or_misplaced_entry_is_a_miss() {
     files_read(&scratch, "");
     let entries: Vec<_> =
         fs::read_dir(scratch.path("cache")).unwrap().map(|entry| entry.unwrap().path()).collect();
-    let text = |index: usize| fs::read_to_string(&entries[index]).unwrap();
-    fs::write(&entries[0], text(0).replace("\"read\":100", "\"read\":101")).unwrap();
-    fs::write(&entries[1], &text(1)[..200]).unwrap();
-    fs::write(&entries[2], text(3)).unwrap();
+    let bytes = |index: usize| fs::read(&entries[index]).unwrap();
+    let mut flipped = bytes(0);
+    let middle = flipped.len() / 2;
+    flipped[middle] ^= 1;
+    fs::write(&entries[0], flipped).unwrap();
+    fs::write(&entries[1], &bytes(1)[..200]).unwrap();
+    fs::write(&entries[2], bytes(3)).unwrap();
     assert_eq!([files_read(&scratch, ""), files_read(&scratch, "")], [3, 0]);
 }
 

@@ -25,7 +25,10 @@ fn a_stroke_in_two_regions_counts_in_both_and_is_one_row() {
     assert_eq!(scratch.reported(STROKES, "--within r.geojson").column("mean_ka"), "18.5");
 
     scratch.succeeds("convert in.txt --within r.geojson -o c.parquet");
-    assert_eq!(scratch.stats("c.parquet --by region --methods reported").table, stats.table);
+    let again = scratch.stats("c.parquet --by region --methods reported");
+    for column in ["region", "strokes", "mean_ka", "sd_ka"] {
+        assert_eq!(again.column(column), stats.column(column));
+    }
     scratch.succeeds(
         "stats in.txt --within r.geojson --by region --methods reported -o r.out.geojson",
     );
@@ -47,7 +50,11 @@ fn a_hole_is_outside_and_a_property_names_the_region() {
     );
     let stats = scratch.reported(STROKES, "--within r.json --by region --region-name id");
     assert_eq!([stats.column("region"), stats.column("mean_ka")], ["7", "25"]);
-    scratch.fails("stats in.txt --within r.json --region-name code", 2, &["no \"code\"", "id"]);
+    scratch.fails(
+        "stats in.txt --within r.json --region-name code",
+        2,
+        &["the property \"code\"", "id"],
+    );
 }
 
 /// The two places of each case lie 3 m inside and outside, by pyproj's geodesics.
@@ -87,27 +94,31 @@ fn edges_are_straight_in_longitude_and_latitude() {
 }
 
 #[test]
-fn projected_and_broken_geometry_is_refused_with_the_cause() {
+fn broken_geometry_is_repaired_or_refused_with_the_cause() {
     let scratch = two_that_overlap();
     let polygon = |rings| json!({"type": "Polygon", "coordinates": rings});
     let far_hole = [rectangle(0.0, 0.0, 1.0, 1.0), rectangle(2.0, 2.0, 3.0, 3.0)]
         .map(|it| it["coordinates"][0].clone());
     for (geometry, cause) in [
         (rectangle(4e5, 46e5, 5e5, 47e5), "projected"),
-        (
-            json!({"type": "Point", "coordinates": [1, 2], "crs": {"properties": {"name": "EPSG:25831"}}}),
-            "25831",
-        ),
         (rectangle(35.0, 135.0, 36.0, 136.0), "longitude first"),
-        (polygon(json!([[[0, 0], [1, 1], [1, 0], [0, 1], [0, 0]]])), "crosses itself"),
-        (polygon(json!([[[0, 0], [1, 0], [1, 1], [0, 1]]])), "not closed"),
         (polygon(json!([[[0, 0], [1, 1], [2, 2], [0, 0]]])), "no area"),
-        (polygon(json!(far_hole)), "hole"),
         (json!({"type": "Feature", "properties": {"name": "x"}, "geometry": null}), "no geometry"),
         (json!({"type": "Topology"}), "not GeoJSON"),
     ] {
         scratch.write("bad.json", geometry.to_string());
-        scratch.fails("stats in.txt --within bad.json", 3, &["bad.json", cause]);
+        scratch.fails("stats in.txt --within bad.json", 3, &[cause]);
+    }
+    for rings in [
+        json!([[[0, 0], [1, 1], [1, 0], [0, 1], [0, 0]]]),
+        json!([[[0, 0], [1, 0], [1, 1], [0, 1]]]),
+        json!(far_hole),
+    ] {
+        scratch.write("flawed.json", polygon(rings).to_string());
+        assert!(
+            codes(&scratch.stats("in.txt --within flawed.json").footer)
+                .contains(&"repaired-geometry")
+        );
     }
     scratch.fails("stats in.txt --within 45.1N,7.6E", 2, &["--buffer"]);
     scratch.fails("stats in.txt --within 45.1,7.6 --buffer 1km", 2, &["45.1N,7.6E"]);

@@ -50,6 +50,7 @@ impl Plan {
         planner.other_numbers()?;
         planner.ellipses()?;
         planner.stated_flashes();
+        planner.identity();
         planner.texts()?;
         planner.places()?;
         planner.optional_numbers();

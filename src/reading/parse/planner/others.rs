@@ -9,9 +9,48 @@ use crate::diagnostic::warning::Warning;
 use crate::reading::meaning::Role;
 use crate::reading::parse::plan::{Strictness, impossible_coordinates};
 use crate::support::earth::{CoordinateSystem, is_on_earth};
-use crate::support::text::counted;
+use crate::support::text::{counted, squash};
+
+/// Headers of a number that an export gives to each row anew.
+const SERIAL_HEADERS: [&str; 16] = [
+    "",
+    "id",
+    "serial",
+    "serialnumber",
+    "serialno",
+    "fid",
+    "objectid",
+    "ogcfid",
+    "index",
+    "row",
+    "rowid",
+    "recordid",
+    "no",
+    "nr",
+    "unnamed0",
+    "uuid",
+];
 
 impl Planner<'_> {
+    /// A repeat has the time of its original. Without times, the number may be all that tells two strokes apart.
+    pub fn identity(&mut self) {
+        let head = self.head;
+        let has_times =
+            [Role::Time, Role::Second].iter().any(|&role| self.roles.settled(role).is_some());
+        let is_serial = |column: usize| {
+            SERIAL_HEADERS.contains(&squash(&head.names[column]).as_str())
+                && head.names[column].is_ascii()
+        };
+        if self.needs.record_hashes
+            && has_times
+            && !self.plan.is_per_sensor()
+            && (0..head.names.len()).any(is_serial)
+        {
+            let others = (0..head.names.len()).filter(|&column| !is_serial(column));
+            self.plan.identity = others.map(|column| self.slot(column)).collect();
+        }
+    }
+
     pub fn other_numbers(&mut self) -> Result<()> {
         use Role::{
             ChiSquare, Current, Distance, EllipseAngle, Latitude, Longitude, SemiMajor, SemiMinor,
