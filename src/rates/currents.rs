@@ -154,14 +154,14 @@ impl<'a> Estimator<'a> {
             }
             let Some(&first) = borrowers.first() else { continue };
             let (pool, inferred) = self.pooled(rows, &members, rows[first].kind);
-            for &index in &borrowers {
-                findings.add(
-                    &self.corrected,
-                    Subject::new(&pool, rows[first].kind),
-                    &inferred.doubts,
-                    || title(index),
-                );
-            }
+            let subject = Subject::new(&pool, rows[first].kind);
+            findings.add_alike(
+                borrowers.len() as u64,
+                &self.corrected,
+                subject,
+                &inferred.doubts,
+                || title(first),
+            );
             let Some(strength) = inferred.strength else { continue };
             let borrowing = Vec::from_iter(borrowers.iter().map(|&index| &rows[index]));
             for (index, above) in borrowers.into_iter().zip(self.borrow(&strength, &borrowing)) {

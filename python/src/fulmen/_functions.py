@@ -67,7 +67,7 @@ def density(source: Source | None = None, **keywords: Any) -> Density:
 
 @with_keywords
 def audit(source: Source | None = None, **keywords: Any) -> Audit:
-    """What is wrong with an archive: a row for each finding, with the keywords that allow for it."""
+    """What is wrong with an archive: a row for each finding, with the flags that allow for it."""
     return call(Audit, "audit", source, keywords)
 
 

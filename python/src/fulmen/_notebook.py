@@ -20,7 +20,7 @@ def render(
     assumptions: list[str],
 ) -> str:
     parts = [f"<pre>{escape(body)}</pre>" if isinstance(body, str) else _table(body)]
-        if warnings and "ipykernel" in sys.modules:
+    if warnings and "ipykernel" in sys.modules:
         # The notebook has shown their text, as Python's warnings.
         codes = escape(", ".join(it.code for it in warnings))
         parts.append(f'<p style="{_WARNING_STYLE}">See <code>warnings</code>: <b>{codes}</b></p>')

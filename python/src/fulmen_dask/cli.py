@@ -60,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fulmen-dask",
         usage="%(prog)s [options] [stats|density|audit] INPUT... [flags of that command]",
-        description="Runs `fulmen stats`, `density` or `audit` on a Dask cluster, a file to a task.",
+        description="Runs `fulmen stats`, `density` or `audit` on Dask, a file to a task.",
         epilog="example: fulmen-dask --scheduler tcp://head:8786 archive/ -o report.parquet",
         allow_abbrev=False,
     )

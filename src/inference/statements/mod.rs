@@ -52,13 +52,26 @@ impl Findings {
         doubts: &[Doubt],
         title: impl Fn() -> String,
     ) {
+        self.add_alike(1, inference, subject, doubts, title);
+    }
+
+    /// Takes in so many `groups` that share one estimate. The title is that of the first.
+    pub fn add_alike(
+        &mut self,
+        groups: u64,
+        inference: &Inference,
+        subject: Subject,
+        doubts: &[Doubt],
+        title: impl Fn() -> String,
+    ) {
         let tallies = subject.tallies;
         if tallies.field_strokes() + tallies.current_only_strokes() == 0 {
             return;
         }
-        self.groups += 1;
-        self.groups_with_days += u64::from(tallies.days().is_some());
-        self.groups_with_years += u64::from(tallies.days().is_some_and(Days::has_enough_years));
+        self.groups += groups;
+        self.groups_with_days += groups * u64::from(tallies.days().is_some());
+        self.groups_with_years +=
+            groups * u64::from(tallies.days().is_some_and(Days::has_enough_years));
         self.has_fields |= tallies.field_strokes() > 0;
         self.has_currents_without_fields |= tallies.current_only_strokes() > 0;
 
@@ -67,7 +80,7 @@ impl Findings {
             let first = || Doubted { count: 0, first_title: title(), fewest_days: f64::INFINITY };
             let doubted = self.doubts.entry(doubt).or_insert_with(first);
             let days = tallies.days().map_or(f64::INFINITY, Days::effective_days);
-            doubted.count += 1;
+            doubted.count += groups;
             doubted.fewest_days = doubted.fewest_days.min(days);
         }
     }

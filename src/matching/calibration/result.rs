@@ -59,9 +59,7 @@ impl Comparison {
         }
         let fitted = pairs.fit();
         let mut warnings = network.diagnostics();
-        warnings.extend(
-            reference.iter().flat_map(|it| it.diagnostics()).map(|it| it.within("the reference")),
-        );
+        warnings.extend(reference.iter().flat_map(|it| it.diagnostics()));
         if !left_out.is_empty() {
             warnings.push(Warning::new(
                 "unmatched-reference",

@@ -8,7 +8,7 @@ use crate::output::listing::{Listing, Weight};
 use crate::support::lapse::duration_text;
 use crate::support::text::counted;
 use crate::support::text::time::calendar;
-use crate::support::wording::{length, number, percent};
+use crate::support::wording::{length, number, percent, rounded};
 
 /// Of events or assets. The files have all.
 const MOST_LISTED: usize = 30;
@@ -78,7 +78,7 @@ impl Matches {
                 hit.along.map(|along| format!(", at km {:.1}", along / 1e3)).unwrap_or_default();
             words += &format!(
                 ", {} from {target}{along}. It fell within the buffer with a probability of {} %",
-                length(hit.distance),
+                length(rounded(hit.distance, 2)),
                 percent(hit.probability)
             );
         }

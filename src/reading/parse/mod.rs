@@ -12,6 +12,6 @@ mod rows;
 mod spikes;
 mod times;
 
-pub use findings::Findings;
+pub use findings::{CurrentCensus, Findings};
 pub use normalisation::Normalisation;
 pub use plan::{Needs, Plan};

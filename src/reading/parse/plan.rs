@@ -163,9 +163,6 @@ impl Plan {
             return Err(doubt("under 0.2 kA", "kA", "kiloamperes")
                 .detail("or its point groups thousands, which `decimal=comma` would say"));
         }
-        let huge =
-            Warning::new("huge-currents", "currents over 500 kA are kept, though few are real");
-        findings.warn(huge.remedy("`max-current` leaves them out"), census.huge);
         let has_polarity = census.negative > 0 || self.polarities.is_some();
         let suspect = self.polarity_suspect.as_ref();
         let is_doubtful = census.all >= LONG_COLUMN

@@ -15,10 +15,11 @@ use super::near_duplicates::NearDuplicates;
 use super::within::{OnePerRegion, Within};
 use crate::diagnostic::error::Result;
 use crate::diagnostic::message::Message;
+use crate::diagnostic::warning::Warning;
 use crate::reading::Sieve;
 use crate::reading::accounting::Positives;
 use crate::reading::meaning::{Head, Polarity, Role, Roles};
-use crate::reading::parse::{Findings, Needs};
+use crate::reading::parse::{CurrentCensus, Findings, Needs};
 use crate::reading::strokes::Strokes;
 use crate::region::Regions;
 use crate::support::simd;
@@ -231,6 +232,14 @@ impl Stage for CountUsed {
             let (all, weak) =
                 (positives_below(f64::INFINITY), positives_below(Positives::WEAK_BELOW));
             findings.positives.add(Positives { all, weak });
+            let huge = simd::count(currents, |current| current > CurrentCensus::HUGE);
+            if huge > 0 {
+                let warning = Warning::new(
+                    "huge-currents",
+                    "currents over 500 kA are kept, though few are real",
+                );
+                findings.warn(warning.remedy("`max-current` leaves them out"), huge);
+            }
         }
         Ok(strokes)
     }
