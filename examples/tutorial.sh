@@ -9,6 +9,7 @@ fulmen simulate -o network.parquet --strokes 1e6 --multiplicity 2 --current logn
 
 # Look at the data
 fulmen inspect network.parquet
+fulmen audit network.parquet --html audit.html
 fulmen stats network.parquet --by polarity,order
 
 # Find the core
@@ -20,8 +21,9 @@ fulmen stats network.parquet --by polarity,order --within core.geojson \
     --network-scatter 0.25 --intervals --calibration-error 0 -o currents.csv --html currents.html
 
 # Find a line's exposure
-echo '{"type": "LineString", "coordinates": [[9.3, 45.6], [10.0, 45.8], [10.8, 46.4]]}' > line.geojson
+echo '{"type": "LineString", "coordinates": [[13.2, 47.2], [13.9, 47.4], [14.7, 48.0]]}' > line.geojson
+fulmen density network.parquet --from 2015 --before 2025 --within line.geojson --buffer 10km
 fulmen density network.parquet --from 2015 --before 2025 --within line.geojson --buffer 10km \
-    --network-scatter 0.25 -o exposure.csv --html exposure.html
+    --restore-missed --network-scatter 0.25 --height 40m -o exposure.csv --html exposure.html
 
 # Hand over the page

@@ -27,7 +27,7 @@ pub struct Checked {
 }
 
 /// The strokes that show the state of the network where the run looks, in time order.
-pub fn examined<'a>(summary: &'a Summary) -> Vec<&'a SurveyedStroke> {
+pub fn examined(summary: &Summary) -> Vec<&SurveyedStroke> {
     let all = summary.surveyed().map_or(&[][..], |surveyed| &surveyed.strokes);
     let used = Vec::from_iter(all.iter().filter(|stroke| stroke.is_used()));
     let area = summary.summarizer.reader.filters.bounds();

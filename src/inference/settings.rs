@@ -415,12 +415,10 @@ impl Settings {
         {
             return refuse(format!("expected thresholds from 1 mA to 1 GA, found {bad:e} A"));
         }
-        if let Some(threshold) = self.detection_threshold {
-            if !(threshold.field(1e8) > 0.0 && threshold.field(1e8).is_finite()) {
-                return refuse(format!(
-                    "expected a detection threshold above zero, found {threshold}"
-                ));
-            }
+        if let Some(threshold) = self.detection_threshold
+            && !(threshold.field(1e8) > 0.0 && threshold.field(1e8).is_finite())
+        {
+            return refuse(format!("expected a detection threshold above zero, found {threshold}"));
         }
         let needs_shape = self.detection_threshold.is_some() || self.censor_above.is_some();
         if needs_shape

@@ -7,7 +7,7 @@ use crate::summary::{Surveyed, SurveyedStroke};
 use crate::support::threads;
 
 /// A place is complete above this multiple of its floor. `docs/networks.md` has the trials.
-pub const COMPLETE_OVER_FLOOR: f64 = 1.28;
+pub const COMPLETE_OVER_FLOOR: f64 = 1.4;
 /// Patches whose floors are within this step of ln I are one band, and share an efficiency.
 pub const BAND_WIDTH: f64 = 0.04;
 

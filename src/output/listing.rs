@@ -89,6 +89,9 @@ impl Listing {
             column.set_padding((if index == 0 { 0 } else { 2 }, 0));
             if index >= self.name_columns {
                 column.set_cell_alignment(CellAlignment::Right);
+            }
+            // Only the first name may wrap.
+            if index > 0 {
                 column.set_constraint(ColumnConstraint::ContentWidth);
             }
         }

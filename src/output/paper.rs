@@ -40,6 +40,8 @@ struct Printed {
 /// LaTeX cannot break a float, so a longer table becomes several.
 const ROWS_ON_A_PAGE: usize = 20;
 
+/// So many columns of numbers fit the width of a page. Further ones start a new block below.
+const NUMBERS_ABREAST: usize = 5;
 const MISSING: &str = "–";
 /// A value without an interval has as many digits as in the terminal.
 const PLAIN_DIGITS: i32 = 3;
@@ -124,7 +126,8 @@ impl PaperTable {
         if markup == Typeset::Markdown {
             return self.markdown().join("\n") + "\n";
         }
-        let mut pages: Vec<&[Vec<Cell>]> = self.rows.chunks(ROWS_ON_A_PAGE).collect();
+        let rows_on_a_page = (ROWS_ON_A_PAGE / self.blocks().len().max(1)).max(1);
+        let mut pages: Vec<&[Vec<Cell>]> = self.rows.chunks(rows_on_a_page).collect();
         if pages.is_empty() {
             pages.push(&[]);
         }
@@ -132,26 +135,45 @@ impl PaperTable {
         floats.join("\\clearpage\n")
     }
 
-    /// A float for `\input`, which needs no package. Intervals stand under their values, which
-    /// keeps the table within the width of a page.
+    /// The columns of each block: the names, and some of the numbers.
+    fn blocks(&self) -> Vec<Vec<usize>> {
+        let numbers = Vec::from_iter(self.name_columns..self.headings.len());
+        numbers
+            .chunks(NUMBERS_ABREAST)
+            .map(|some| (0..self.name_columns).chain(some.iter().copied()).collect())
+            .collect()
+    }
+
+    /// A float for `\input`, which needs no package.
     fn latex(&self, rows: &[Vec<Cell>]) -> Vec<String> {
-        let line = |cells: Vec<String>| {
-            // The braces keep a first cell that starts with [ or * from joining the \\ before it.
-            format!("{{}}{} \\\\", cells.join(" & "))
-        };
-        let number_columns = self.headings.len() - self.name_columns;
-        let alignment = "l".repeat(self.name_columns) + &"c".repeat(number_columns);
         let mut lines = vec![
             r"\begin{table}[htbp]".to_owned(),
             format!(r"\caption{{{}}}", latex_text(&self.caption)),
             r"\smallskip\centering\footnotesize\setlength{\tabcolsep}{3pt}".to_owned(),
+        ];
+        lines.extend(self.blocks().iter().flat_map(|columns| self.tabular(rows, columns)));
+        lines.push(r"\raggedright".to_owned());
+        lines.extend(self.notes.iter().map(|note| latex_text(note)));
+        lines.push(r"\end{table}".to_owned());
+        lines
+    }
+
+    /// Intervals stand under their values, which keeps it narrow.
+    fn tabular(&self, rows: &[Vec<Cell>], columns: &[usize]) -> Vec<String> {
+        let line = |cells: Vec<String>| {
+            // The braces keep a first cell that starts with [ or * from joining the \\ before it.
+            format!("{{}}{} \\\\", cells.join(" & "))
+        };
+        let alignment =
+            "l".repeat(self.name_columns) + &"c".repeat(columns.len() - self.name_columns);
+        let mut lines = vec![
             format!(r"\begin{{tabular}}{{{alignment}}}"),
             r"\hline".to_owned(),
-            line(self.headings.iter().map(|heading| latex_heading(heading)).collect()),
+            line(columns.iter().map(|&column| latex_heading(&self.headings[column])).collect()),
             r"\hline".to_owned(),
         ];
         for row in rows {
-            let cells: Vec<Printed> = row.iter().map(Cell::printed).collect();
+            let cells: Vec<Printed> = columns.iter().map(|&column| row[column].printed()).collect();
             lines.push(line(cells.iter().map(|cell| latex_text(&cell.value)).collect()));
             if cells.iter().any(|cell| cell.interval.is_some()) {
                 let small = |cell: &Printed| match &cell.interval {
@@ -162,9 +184,7 @@ impl PaperTable {
             }
         }
         lines.push(r"\hline".to_owned());
-        lines.push(r"\end{tabular}\par\smallskip\raggedright".to_owned());
-        lines.extend(self.notes.iter().map(|note| latex_text(note)));
-        lines.push(r"\end{table}".to_owned());
+        lines.push(r"\end{tabular}\par\smallskip".to_owned());
         lines
     }
 

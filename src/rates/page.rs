@@ -223,7 +223,8 @@ impl Density {
         let column = column_of(&self.keys, |key| self.summarizer.is_region(key))
             .filter(|_| self.keys.len() == 1);
         let Some((column, regions)) = column.zip(self.regions()) else { return Ok(html! {}) };
-        let mut lines: Vec<(&str, Vec<(Range<f64>, Rate)>)> = Vec::new();
+        type Segments = Vec<(Range<f64>, Rate)>;
+        let mut lines: Vec<(&str, Segments)> = Vec::new();
         for row in self.ranked() {
             let segment =
                 row.id[column].text().and_then(|name| regions.named(name)?.asset.segment.as_ref());

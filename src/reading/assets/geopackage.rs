@@ -55,7 +55,7 @@ pub fn read(path: &Path) -> Result<Vec<Layer>> {
 fn features(database: &Connection, table: &str, geometry_column: &str) -> Result<Vec<Feature>> {
     let query = format!("SELECT * FROM \"{}\"", table.replace('"', "\"\""));
     let mut statement = database.prepare(&query).map_err(unreadable)?;
-    let names = Vec::from_iter(statement.column_names().into_iter().map(str::to_owned));
+    let names = Vec::from_iter(statement.column_names().map(str::to_owned));
     let mut rows = statement.query([]).map_err(unreadable)?;
     let mut features = Vec::new();
     while let Some(row) = rows.next().map_err(unreadable)? {

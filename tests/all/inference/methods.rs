@@ -58,7 +58,7 @@ fn speeds_that_scatter_by_a_quarter_are_taken_out_within_1_per_cent() {
             assert_close(drawn, exact, 0.01, case);
         }
         assert_eq!(
-            method(&rows, "deconvolved").text("note").contains("independent"),
+            method(&rows, "deconvolved").text("median_ka").is_empty(),
             case.contains("rho-ev")
         );
     }

@@ -156,12 +156,13 @@ fn format_version_2_still_opens_and_mixes_with_version_1() {
 
 #[test]
 fn format_version_3_still_opens_and_mixes_with_the_others() {
-    // Made from tests/cases/rates/one-season.csv.gz, with --for density.
+    // Made from tests/cases/rates/one-season.csv.gz, with --for density --by cell:1.
     let scratch = Scratch::new();
     let (stored, raw) =
         ("@tests/fixtures/summary-v3.parquet", "@tests/cases/rates/one-season.csv.gz");
-    let density =
-        |input: &str| scratch.rows(&format!("density {input} --from 2021 --before 2022")).0;
+    let density = |input: &str| {
+        scratch.rows(&format!("density {input} --by cell:1 --from 2021 --before 2022")).0
+    };
     assert_eq!(density(stored)[0].number("strokes"), 2_000.0);
     assert_eq!(density(stored), density(raw));
     let older = "@tests/fixtures/summary-v1.parquet @tests/fixtures/summary-v2.parquet";
