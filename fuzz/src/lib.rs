@@ -5,7 +5,6 @@
 mod source {
     pub mod reading {
         pub mod accounting;
-        pub mod geodesy;
         pub mod meaning;
         pub mod parse;
         pub mod pipeline;
@@ -15,10 +14,21 @@ mod source {
             pub mod content;
             pub mod tar;
         }
+        pub use accounting::TimeSpan;
+        pub use meaning::{ReadOptions, Role};
     }
     pub mod diagnostic;
-    #[path = "output/format.rs"]
-    pub mod output;
+    pub mod output {
+        pub mod format;
+        pub use format::*;
+        pub mod outcome {
+            #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+            pub enum Typeset {
+                Latex,
+                Markdown,
+            }
+        }
+    }
     pub mod physics {
         pub mod record;
         pub mod waveform;
@@ -28,7 +38,6 @@ mod source {
 }
 use source::*;
 
-use diagnostic::error::Result;
 use physics::{record, waveform};
 use reading::container::content::{Content, Receiver};
 use reading::container::tar;
@@ -36,6 +45,7 @@ use reading::meaning::{Layout, ReadOptions, Role, Roles, remarks};
 use reading::parse::{Findings, Needs, Plan};
 use reading::table::json::Json;
 use reading::table::{Decoded, Delimited, Scratch, Table, gml, kml};
+use source::diagnostic::error::Result;
 use support::{text, units};
 use text::number::NumberStyle;
 use text::time::{self, DateOrder, IsoReader};
@@ -145,7 +155,11 @@ pub fn record(bytes: &[u8]) {
     let channel = bytes.len().is_multiple_of(2).then(|| "2".to_owned());
     let options = record::RecordOptions { channel, ..Default::default() };
     let suits = |unit: &str| units::CURRENT.unit(unit).is_some().into();
-    if let Ok(record) = record::Record::read(file.path(), &options, suits) {
+    if let Ok(record) = record::Record::read(
+        record::RecordSource { path: file.path(), text: None },
+        &options,
+        suits,
+    ) {
         assert!(record.times.is_sorted() && record.times.len() == record.values.len());
     }
 }
