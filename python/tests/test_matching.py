@@ -49,7 +49,7 @@ def storm(rng, count, hours):
 @pytest.fixture(scope="module")
 def night(tmp_path_factory):
     folder = tmp_path_factory.mktemp("night")
-    strokes = storm(np.random.default_rng(1), 60_000, hours=8)
+    strokes = storm(np.random.default_rng(1), 300_000, hours=40)
     strokes.drop(columns="true_inside").to_parquet(folder / "s.parquet")
     line = write_line(folder / "line.geojson", [[10, 45], [10, 46]])
     return strokes, ["correlate", folder / "s.parquet", "--within", line, "--buffer=300m", *LEVEL]

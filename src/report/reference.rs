@@ -65,12 +65,14 @@ impl Reference {
     }
 
     fn has_value(&self, text: &str) -> bool {
-        if let [KeyValue::Text(own)] = &self.values[..] {
+        if let [value] = &self.values[..]
+            && let Some(own) = value.text()
+        {
             return own == text;
         }
         let numbers = text.split(',').map(|number| number.trim().parse::<f64>().ok());
-        let is_missing = self.values.contains(&KeyValue::Missing);
-        !is_missing && numbers.eq(self.values.iter().map(KeyValue::number))
+        numbers.clone().all(|number| number.is_some())
+            && numbers.eq(self.values.iter().map(KeyValue::number))
     }
 
     fn has_key_and_value(&self, text: &str) -> bool {

@@ -175,3 +175,16 @@ fn bad_settings_are_refused_before_any_file_is_read() {
         scratch.fails(&format!("stats damaged.csv {arguments}"), 2, &[words]);
     }
 }
+
+#[test]
+fn a_group_is_compared_with_the_one_that_has_the_value() {
+    let scratch = Scratch::new();
+    let table = "side,current_ka\nw,-10\nw,-20\nw,30\ne,-20\ne,-40\ne,120\n";
+    let ratios = |value: &str| {
+        scratch
+            .reported(table, &format!("--by side,polarity --relative-to {value}"))
+            .column("median_ratio")
+    };
+    assert_eq!(ratios("w"), "2 4 1 1");
+    assert_eq!(ratios("negative"), "1 4 1 2");
+}
