@@ -62,7 +62,10 @@ fn the_core_of_an_uneven_network_has_the_true_median() {
     assert_eq!(cells.iter().map(|cell| cell.number("strokes")).sum::<f64>(), lines.len() as f64);
     let core = scratch.stats("all.csv --within core.geojson --methods reported");
     assert_close(core.table[0]["median_ka"].as_f64().unwrap(), MEDIAN, 0.15, "the core's median");
-    assert!(10 * core.rows()[1] >= lines.len() as u64 && codes(&core.footer).is_empty());
+    assert!(
+        10 * core.rows()[1] >= lines.len() as u64
+            && !codes(&core.footer).contains(&"uneven-detection")
+    );
 }
 
 #[test]

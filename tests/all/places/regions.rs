@@ -160,8 +160,9 @@ fn real_strokes_meet_regions_csv() {
             0.0 => String::new(),
             km => format!("--buffer {km}km"),
         };
+        // The reference parts strike points at a fixed distance, whatever the ellipses.
         let flags = format!(
-            "{} --within @tests/reference/{} {buffer}",
+            "{} --column semi-major=none --within @tests/reference/{} {buffer}",
             real_file("meteocat-2017.csv"),
             expected.text("within")
         );
