@@ -152,8 +152,9 @@ def further_jobs(bench: Bench) -> None:
 
 def network_jobs(bench: Bench) -> None:
     year = ["--by", "cell:1", "--from", "2023", "--before", "2024"]
-    lines = ["--within", bench.folder / "lines.geojson", "--buffer", "500m"]
-    trips = ["--events", bench.folder / "trips.csv", "--window", "50ms", "--location-error", "300m"]
+    lines: list[str | Path] = ["--within", bench.folder / "lines.geojson", "--buffer", "500m"]
+    trips: list[str | Path] = ["--events", bench.folder / "trips.csv", "--window", "50ms"]
+    trips += ["--location-error", "300m", "--ellipse-level", "50%"]
     jobs: list[tuple[str, Sequence[str | Path]]] = [
         ("density", year),
         ("density", [*year, "--restore-missed"]),

@@ -192,8 +192,10 @@ def restored(trial: Trial, repeats: int) -> None:
         medians = {row["region"]: row for row in rows if row["order"] == "first"}
         first = strokes[strokes["rank"] == 0]
         for place, rate in zip(places, rates, strict=True):
-            centre = [np.full(len(first), degrees) for degrees in place]
-            is_near = Geod(ellps="WGS84").inv(*centre, first.longitude, first.latitude)[2] < 50e3
+            east, north = (np.full(len(first), degrees) for degrees in place)
+            is_near = (
+                Geod(ellps="WGS84").inv(east, north, first.longitude, first.latitude)[2] < 50e3
+            )
             median = medians[rate["region"]]
             if rate["flashes_km2_yr"] is None or median["median_ka_low"] is None:
                 continue
