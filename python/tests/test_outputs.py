@@ -48,7 +48,7 @@ def test_a_map_opens_in_gdal_pandas_and_duckdb(many_inputs, tmp_path):
     )
     assert float(value) == pytest.approx(cell.flashes_km2_yr, rel=1e-6)
 
-    flashes = duckdb.sql(f"SELECT sum(flashes) FROM '{tmp_path}/map.parquet'").fetchone()[0]
+    flashes = duckdb.sql(f"SELECT sum(flashes) FROM '{tmp_path}/map.parquet'").fetchall()[0][0]
     assert flashes == pd.read_parquet(tmp_path / "map.parquet").flashes.sum() == rows.flashes.sum()
 
 

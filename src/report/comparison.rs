@@ -70,7 +70,7 @@ pub(super) fn listing(groups: &[GroupReport]) -> Option<Listing> {
         .map(|level| format!("{} {}-{}", level.name, level.minimum / 1e3, level.maximum / 1e3));
     listing.note(format!("The protection levels' limits are {} kA.", limits.join(", ")));
     for caveat in kinds.iter().filter_map(|kind| kind.caveat()) {
-        listing.note(caveat.text());
+        listing.note(caveat);
     }
     (!recommended.is_empty()).then_some(listing)
 }

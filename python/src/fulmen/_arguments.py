@@ -101,7 +101,8 @@ def table(source: Any) -> Stream:
             source = polars.DataFrame(dict(source))
         if not hasattr(source, "__arrow_c_stream__"):
             source = source.collect()
-        return Stream(source.__arrow_c_stream__())
+        # Early versions of polars have no default for the requested schema.
+        return Stream(source.__arrow_c_stream__(None))
     except Exception as cause:
         message = f"cannot take the {type(source).__name__} as a table: {cause}"
         raise DataError(message, "unsupported-table") from cause

@@ -91,7 +91,7 @@ class Kept:
         return self._documents[name]
 
     def table(self, name: str | None = None) -> object:
-        return self._tables[name].__arrow_c_stream__()
+        return self._tables[name].__arrow_c_stream__(None)
 
     def write(self, path: str, title: str | None) -> None:
         target = Path(path)
