@@ -13,7 +13,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import fulmen
-from support import ROOT, run, uneven_strokes
+from support import FULMEN, ROOT, run, uneven_strokes
 
 pytestmark = pytest.mark.filterwarnings("ignore::fulmen.Warning")
 YEAR = ("--from=2023", "--before=2024")
@@ -119,3 +119,21 @@ def test_the_released_program_prints_what_it_printed():
     assert (
         printed(sys.executable, "program.py", cwd=folder) == (folder / "program.py.out").read_text()
     )
+
+
+@pytest.mark.parametrize("form", ["shp", "shp.zip", "gpkg", "kml", "csv"])
+def test_a_damaged_file_of_regions_is_read_or_refused_without_a_crash(tmp_path, form):
+    path = tmp_path / f"regions.{form}"
+    options = ["-lco", "GEOMETRY=AS_WKT"] if form == "csv" else []
+    printed("ogr2ogr", *options, path, ROOT / "tests/cases/regions/ids.geojson")
+    sound, random = np.frombuffer(path.read_bytes(), np.uint8), np.random.default_rng(1)
+    command = [FULMEN, "convert", ROOT / "tests/cases/archives/strokes.csv", "--within", path]
+    codes = set()
+    for trial in range(60):
+        damaged = sound.copy()
+        damaged[random.choice(np.flatnonzero(sound), trial % 4)] = random.integers(0, 256)
+        path.write_bytes(damaged[: random.integers(len(sound)) if trial % 10 == 9 else None])
+        done = subprocess.run([*command, "-o", tmp_path / "o.csv"], capture_output=True, timeout=60)
+        assert done.returncode in (0, 2, 3, 4), done.stderr
+        codes.add(done.returncode)
+    assert {0, 3} <= codes
