@@ -62,10 +62,7 @@ fn the_core_of_an_uneven_network_has_the_true_median() {
     assert_eq!(cells.iter().map(|cell| cell.number("strokes")).sum::<f64>(), lines.len() as f64);
     let core = scratch.stats("all.csv --within core.geojson --methods reported");
     assert_close(core.table[0]["median_ka"].as_f64().unwrap(), MEDIAN, 0.15, "the core's median");
-    assert!(
-        10 * core.rows()[1] >= lines.len() as u64
-            && !codes(&core.footer).contains(&"uneven-detection")
-    );
+    assert!(10 * core.rows()[1] >= lines.len() as u64 && codes(&core.footer).is_empty());
 }
 
 #[test]
@@ -144,6 +141,6 @@ fn real_networks_are_uneven_and_meteocats_core_is_not() {
         .stats(&format!("{meteocat} --within core.geojson --polarity negative --methods reported"));
     assert!(
         (10.0..15.0).contains(&core.table[0]["median_ka"].as_f64().unwrap())
-            && codes(&core.footer).is_empty()
+            && codes(&core.footer) == ["low-sensitivity"]
     );
 }
