@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::HashMap;
 use geo::Coord;
 use statrs::function::gamma::gamma_lr;
 
 use super::finding::{Finding, site_text};
 use crate::diagnostic::message::Message;
-use crate::summary::SurveyedStroke;
+use crate::summary::{SurveyedStroke, storm_days_by_square};
 use crate::support::earth::{SHORTEST_DEGREE, great_circle_distance};
 use crate::support::numerics::quantile;
 use crate::support::text::grouped;
@@ -28,23 +27,6 @@ const MOST_IN_SPOTS: f64 = 0.3;
 /// The strokes within this distance, in m, are counted and left out.
 const RADIUS: f64 = 2e3;
 
-type Square = [i32; 2];
-
-fn square_of(place: Coord) -> Square {
-    [place.y, place.x].map(|degrees| (degrees / SIDE).floor() as i32)
-}
-
-/// Each square's number of days with a stroke.
-fn storm_days(strokes: &[&SurveyedStroke]) -> HashMap<Square, (f64, Option<i64>)> {
-    let mut squares = HashMap::<Square, (f64, Option<i64>)>::default();
-    for stroke in strokes.iter().filter(|stroke| stroke.has_place()) {
-        let (days, last_day) = squares.entry(square_of(stroke.place)).or_default();
-        *days += f64::from(*last_day != stroke.day());
-        *last_day = stroke.day();
-    }
-    squares
-}
-
 struct Spot {
     centre: Coord,
     days: f64,
@@ -53,13 +35,14 @@ struct Spot {
 
 /// `fraction` is the part of the archive that the strokes are.
 pub fn find(strokes: &[&SurveyedStroke], fraction: f64) -> Vec<Finding> {
-    let squares = storm_days(strokes);
+    let squares = storm_days_by_square(strokes.iter().copied(), SIDE);
     let days_in =
-        |row: i32, column: i32| squares.get(&[row, column]).map_or(0.0, |square| square.0);
-    let mean_days = squares.values().map(|square| square.0).sum::<f64>() / squares.len() as f64;
+        |row: i32, column: i32| squares.get(&[row, column]).copied().map_or(0.0, f64::from);
+    let mean_days = squares.values().copied().map(f64::from).sum::<f64>() / squares.len() as f64;
     let mut corners = BTreeSet::new();
-    for (&[row, column], _) in
-        squares.iter().filter(|(_, square)| square.0 >= (LEAST_DAYS / 4.0).max(2.0 * mean_days))
+    for (&[row, column], _) in squares
+        .iter()
+        .filter(|(_, days)| f64::from(**days) >= (LEAST_DAYS / 4.0).max(2.0 * mean_days))
     {
         corners.extend([
             [row, column],

@@ -19,7 +19,7 @@ use crate::output::{InputList, Outcome, Places, Plot};
 use crate::summary::{Summary, Surveyed, SurveyedStroke};
 use crate::support::text::counted;
 use crate::support::text::time::date_text;
-use crate::support::wording::{paragraph, percent};
+use crate::support::wording::{list_item, paragraph, percent};
 use crate::tally::Extent;
 
 /// What is wrong with an archive: a row for each finding. `docs/audit.md` describes them.
@@ -163,7 +163,7 @@ impl Outcome for Audit {
             ));
         }
         lines.push(String::new());
-        lines.extend(self.assumptions.iter().map(|it| paragraph("  - ", &it.spelled(spelling))));
+        lines.extend(self.assumptions.iter().map(|it| list_item(&it.spelled(spelling))));
         lines.join("\n")
     }
 

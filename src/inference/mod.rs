@@ -35,6 +35,7 @@ pub use detection::{DetectionCurve, DetectionThreshold, HEAVIEST_WEIGHT};
 pub use distribution::statistics::{CURVE_CURRENTS, Statistic, Statistics};
 pub use estimate::{Curve, Described, Doubt, ErrorSource, Estimate, SamplingUnit};
 pub use files::{named_file, read_columns};
+pub use intervals::sampling_error::{sd_ratio, wilson};
 pub use kind::StrokeKind;
 pub use methods::moments::Propagation;
 pub use methods::shaped::Constant;

@@ -68,19 +68,16 @@ pub fn in_seconds(nanoseconds: i64) -> f64 {
 
 /// The largest of a day, an hour, a minute, a second and its decimals that divides all the times.
 pub fn resolution(times: impl Iterator<Item = i64>) -> i64 {
-    times.fold(DAY, refine_resolution)
-}
-
-/// The resolution of some times, after one more.
-pub fn refine_resolution(so_far: i64, time: i64) -> i64 {
-    let mut step = so_far;
-    while time % step != 0 {
-        step = match step {
-            DAY => HOUR,
-            HOUR => MINUTE,
-            MINUTE => SECOND,
-            decimal => decimal / 10,
-        };
+    let mut step = DAY;
+    for time in times {
+        while time % step != 0 {
+            step = match step {
+                DAY => HOUR,
+                HOUR => MINUTE,
+                MINUTE => SECOND,
+                decimal => decimal / 10,
+            };
+        }
     }
     step
 }

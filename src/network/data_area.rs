@@ -5,7 +5,7 @@ use geo::{Contains, ConvexHull, Coord, LineString, Polygon};
 
 use super::locality::probes;
 use crate::region::Footprint;
-use crate::summary::{Summary, Surveyed};
+use crate::summary::{Square, Summary, square_of, storm_days_by_square};
 use crate::tally::Extent;
 
 /// A site is beyond the data if this much of it is.
@@ -16,23 +16,20 @@ const SIDES: [f64; 7] = [0.8, 0.4, 0.2, 0.1, 0.05, 0.025, 0.0125];
 const BUSY_DAYS: u32 = 14;
 const BUSY_NEIGHBOURS: usize = 5;
 
-type Square = [i32; 2];
-
 pub struct DataArea {
     hull: Footprint,
     /// For each side, the squares that are empty beside busy ones.
     gaps: Vec<(f64, HashSet<Square>)>,
 }
 
-fn square_of(place: Coord, side: f64) -> Square {
-    [place.y, place.x].map(|degrees| (degrees / side).floor() as i32)
-}
-
 impl DataArea {
     pub fn of(summary: &Summary) -> Self {
         let mut gaps = Vec::new();
         for side in SIDES {
-            let Some(days) = summary.surveyed().map(|all| storm_days(all, side)) else { break };
+            let Some(days) = summary.surveyed().map(|all| storm_days_by_square(&all.strokes, side))
+            else {
+                break;
+            };
             if days.values().all(|&days| days < BUSY_DAYS) {
                 break;
             }
@@ -78,16 +75,6 @@ fn hull(extent: &Extent) -> Footprint {
     };
     let (plain, turned) = (hull(0.0), hull(360.0));
     if turned.area() < 0.99 * plain.area() { turned } else { plain }
-}
-
-fn storm_days(surveyed: &Surveyed, side: f64) -> HashMap<Square, u32> {
-    let mut squares = HashMap::<Square, (u32, Option<i64>)>::default();
-    for stroke in surveyed.strokes.iter().filter(|stroke| stroke.has_place()) {
-        let (days, last_day) = squares.entry(square_of(stroke.place, side)).or_default();
-        *days += u32::from(*last_day != stroke.day());
-        *last_day = stroke.day();
-    }
-    squares.into_iter().map(|(square, (days, _))| (square, days)).collect()
 }
 
 fn empty_beside_busy(days: &HashMap<Square, u32>) -> HashSet<Square> {

@@ -9,7 +9,7 @@ use crate::output::listing::{Listing, Weight};
 use crate::output::paper::Number;
 use crate::summary::GroupKey;
 use crate::support::text::grouped;
-use crate::support::wording::{NONE, label, number, paragraph, rounded};
+use crate::support::wording::{NONE, label, list_item, number, paragraph, rounded};
 const LISTED_ROWS: usize = 30;
 
 impl Density {
@@ -122,7 +122,7 @@ impl Density {
             "The result's table also has strike points, strokes and the other currents.".to_owned(),
             "\nThe rates rest on these assumptions.".to_owned(),
         ];
-        lines.extend(self.assumptions.iter().map(|it| paragraph("  - ", &it.spelled(spelling))));
+        lines.extend(self.assumptions.iter().map(|it| list_item(&it.spelled(spelling))));
         lines.join("\n") + "\n"
     }
 }

@@ -50,6 +50,18 @@ impl Region {
         }
     }
 
+    /// Whether one of its polygons holds a place, without the buffer.
+    pub fn encloses(&self, place: Coord) -> bool {
+        let is_inside = |place: Coord| {
+            self.bounds.is_some_and(|rect| rect.intersects(&place))
+                && match &self.index {
+                    Some(index) => index.intersects(&place),
+                    None => self.shape.polygons.iter().any(|polygon| polygon.intersects(&place)),
+                }
+        };
+        [0.0, 360.0, -360.0].into_iter().any(|turn| is_inside(Coord { x: place.x + turn, ..place }))
+    }
+
     /// All that it holds, as polygons.
     pub fn footprint(&self) -> &Footprint {
         self.shared_footprint()
@@ -67,15 +79,7 @@ impl Area for Region {
     }
 
     fn holds(&self, place: Coord) -> bool {
-        let is_inside = |place: Coord| {
-            self.bounds.is_some_and(|rect| rect.intersects(&place))
-                && match &self.index {
-                    Some(index) => index.intersects(&place),
-                    None => self.shape.polygons.iter().any(|polygon| polygon.intersects(&place)),
-                }
-        };
-        [0.0, 360.0, -360.0].into_iter().any(|turn| is_inside(Coord { x: place.x + turn, ..place }))
-            || self.is_near(place, self.buffer)
+        self.encloses(place) || self.is_near(place, self.buffer)
     }
 
     fn is_near(&self, place: Coord, distance: f64) -> bool {

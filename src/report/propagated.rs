@@ -10,7 +10,7 @@ use crate::diagnostic::message::{Message, Spelling, message};
 use crate::inference::{NoAnswer, Physics, Propagation, Spread};
 use crate::output::Outcome;
 use crate::output::listing::{Listing, Weight};
-use crate::support::wording::{four_digits, number, paragraph, percent};
+use crate::support::wording::{four_digits, list_item, number, percent};
 
 const COLUMNS: [&str; 4] = ["mean_ka", "sd_ka", "field_mean_v_m", "field_sd_v_m"];
 
@@ -103,7 +103,7 @@ impl Outcome for Propagated {
         }
         let mut text = format!("{listing}\nThe statistics rest on these assumptions.");
         for assumption in &self.assumptions {
-            text += &format!("\n{}", paragraph("  - ", &assumption.spelled(spelling)));
+            text += &format!("\n{}", list_item(&assumption.spelled(spelling)));
         }
         text
     }

@@ -9,7 +9,7 @@ use crate::diagnostic::message::Spelling;
 use crate::inference::Method;
 use crate::output::listing::Listing;
 use crate::support::text::{counted, grouped};
-use crate::support::wording::paragraph;
+use crate::support::wording::{list_item, paragraph};
 
 /// Enough for two polarities in every month of two years.
 const LISTED_GROUPS: usize = 48;
@@ -69,7 +69,7 @@ impl Report {
         writeln!(f, "\nThe statistics rest on these assumptions.")?;
         self.assumptions
             .iter()
-            .try_for_each(|it| writeln!(f, "{}", paragraph("  - ", &it.spelled(spelling))))
+            .try_for_each(|it| writeln!(f, "{}", list_item(&it.spelled(spelling))))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use crate::output::listing::{Listing, Weight};
-use crate::support::wording::{NONE, padded, paragraph, rounded};
+use crate::support::wording::{NONE, list_item, padded, paragraph, rounded};
 
 /// One number or claim of a paper.
 pub struct Check {
@@ -145,7 +145,7 @@ impl fmt::Display for Reproduction {
         for (index, why) in misprints.iter().enumerate() {
             writeln!(f, "{}", paragraph(&format!("  [{}] ", index + 1), why))?;
         }
-        self.remarks.iter().try_for_each(|remark| writeln!(f, "{}", paragraph("  - ", remark)))
+        self.remarks.iter().try_for_each(|remark| writeln!(f, "{}", list_item(remark)))
     }
 }
 

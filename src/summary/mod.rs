@@ -28,6 +28,6 @@ pub use merged::{FileCounts, Summary, check_group_count};
 pub use run::Run;
 pub use stored::{SummaryWriter, describe_stored};
 pub use summarizer::{Purpose, Summarizer};
-pub use survey::{Surveyed, SurveyedStroke};
+pub use survey::{Square, Surveyed, SurveyedStroke, square_of, storm_days_by_square};
 
 pub use crate::reading::RowCounts;

@@ -118,6 +118,11 @@ pub fn sentence(words: &str) -> String {
     capital.chain(letters).chain(['.']).collect()
 }
 
+/// Text as an item of a list, wrapped as a [`paragraph`] is.
+pub fn list_item(text: &str) -> String {
+    paragraph("  - ", text)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

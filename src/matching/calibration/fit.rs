@@ -4,13 +4,11 @@
 //! those that read high, and the pairs' plain mean overstates the gain. The likelihood allows for it.
 
 use nalgebra::{SMatrix, SVector};
-use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::pairs::{Histogram, Moments, Pairs};
-use crate::support::numerics::{normal_density, normal_score, student, weighted_moments};
+use crate::inference::{sd_ratio, wilson};
+use crate::support::numerics::{Z_95, normal_density, student, weighted_moments};
 
-/// The 97.5 % point of the normal distribution.
-const SCORE: f64 = 1.959_963_984_540_054;
 /// The gain in log-likelihood from which detection is taken to depend on the current.
 const CURVE_EVIDENCE: f64 = 3.0;
 /// Likewise from which it is taken to follow the reference's current and not the reported one.
@@ -60,21 +58,13 @@ impl Estimate {
 
     pub fn of_mean(values: Moments) -> Option<Self> {
         let margin =
-            || student(values.count - 1.0, SCORE) * (values.variance() / values.count).sqrt();
+            || student(values.count - 1.0, Z_95) * (values.variance() / values.count).sqrt();
         (values.count > 1.0).then(|| Self::around(values.mean, margin()))
     }
 
-    /// Wilson's interval.
     pub fn of_fraction(part: f64, whole: f64) -> Self {
-        let square = SCORE * SCORE;
-        let middle = (part + square / 2.0) / (whole + square);
-        let margin =
-            SCORE * (part * (whole - part) / whole + square / 4.0).sqrt() / (whole + square);
-        Self {
-            value: part / whole,
-            low: (middle - margin).max(0.0),
-            high: (middle + margin).min(1.0),
-        }
+        let value = part / whole;
+        Self { value, low: wilson(value, whole, -Z_95), high: wilson(value, whole, Z_95) }
     }
 }
 
@@ -92,7 +82,7 @@ impl Pairs {
         let slope = (of_reference + of_reported - self.ln_ratio.variance()) / (2.0 * of_reference);
         let freedom = self.ratio.count - 2.0;
         let error = ((of_reported / of_reference - slope * slope).max(0.0) / freedom).sqrt();
-        slope.is_finite().then(|| Estimate::around(slope, student(freedom, SCORE) * error))
+        slope.is_finite().then(|| Estimate::around(slope, student(freedom, Z_95) * error))
     }
 
     /// It needs three pairs.
@@ -120,19 +110,15 @@ impl Pairs {
 
     fn plain_fit(&self) -> Fitted {
         let freedom = self.ratio.count - 1.0;
-        let chi_squared = ChiSquared::new(freedom).expect("there are three pairs");
+
         let scatter = self.ln_ratio.variance().sqrt();
-        // Beyond this the quantile is slow to find, and the normal one is as good.
-        let limit = |fraction: f64| match freedom {
-            ..1e4 => scatter * (freedom / chi_squared.inverse_cdf(fraction)).sqrt(),
-            _ => scatter * (-normal_score(fraction) / (2.0 * freedom).sqrt()).exp(),
-        };
+        let limit = |score: f64| scatter * sd_ratio(freedom, score);
         let mean = Estimate::of_mean(self.ratio).expect("there are three pairs");
         // The ratio is skewed, and its interval must stay above zero.
         let gain = mean.map(|limit| mean.value * (limit / mean.value - 1.0).exp());
         Fitted {
             gain,
-            scatter: Estimate { value: scatter, low: limit(0.975), high: limit(0.025) },
+            scatter: Estimate { value: scatter, low: limit(-Z_95), high: limit(Z_95) },
             curve: None,
         }
     }
@@ -237,7 +223,7 @@ impl Detection<'_> {
 
 impl Optimum {
     fn estimate(&self, index: usize) -> Estimate {
-        Estimate::around(self.at[index], SCORE * self.covariance[(index, index)].sqrt())
+        Estimate::around(self.at[index], Z_95 * self.covariance[(index, index)].sqrt())
     }
 
     fn fitted(&self, pairs: &Pairs, missed: &Histogram, plain: Fitted) -> Fitted {

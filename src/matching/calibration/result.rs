@@ -19,7 +19,7 @@ use crate::output::{
 use crate::setting::Stored;
 use crate::summary::Summary;
 use crate::support::text::counted;
-use crate::support::wording::{four_digits, paragraph, speed};
+use crate::support::wording::{four_digits, list_item, speed};
 
 const LEAST_PAIRS: f64 = 3.0;
 /// A slope that is surely further than this from 1 makes one gain a poor description.
@@ -189,7 +189,7 @@ impl Outcome for Comparison {
     fn text(&self, spelling: Spelling) -> String {
         let mut lines = Vec::from_iter(self.verdict());
         lines.push(format!("\n{}\n", self.listing().text(spelling)));
-        lines.extend(self.assumptions.iter().map(|it| paragraph("  - ", &it.spelled(spelling))));
+        lines.extend(self.assumptions.iter().map(|it| list_item(&it.spelled(spelling))));
         lines.join("\n")
     }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-use geo::{Coord, Distance, Euclidean, Intersects, Line, LineLocatePoint};
+use geo::{Coord, Distance, Euclidean, Line, LineLocatePoint};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line as Chord};
 
@@ -133,7 +133,7 @@ impl<'a> Assets<'a> {
         stretch: Option<&Range<f64>>,
         least: f64,
     ) -> Option<Hit> {
-        let Region { shape, buffer, .. } = &self.regions.all[region as usize];
+        let asset = &self.regions.all[region as usize];
         let plane = stroke.plane();
         let extent = extent_in_sigmas(least) * stroke.ellipse.sigma_major * SQRT_2;
         let own = self.pieces_near(stroke.place, extent).filter(|piece| piece.region == region);
@@ -150,18 +150,11 @@ impl<'a> Assets<'a> {
             }
             edges.push(edge);
         }
-        let is_inside = |place: Coord| {
-            let turned = [0.0, 360.0, -360.0].map(|turn| Coord { x: place.x + turn, ..place });
-            shape
-                .polygons
-                .iter()
-                .any(|polygon| turned.iter().any(|place| polygon.intersects(place)))
-        };
-        let encloses = |point: Coord| is_inside(plane.unproject(point));
-        let encloses = (!shape.polygons.is_empty()).then_some(&encloses as _);
+        let encloses = |point: Coord| asset.encloses(plane.unproject(point));
+        let encloses = (!asset.shape.polygons.is_empty()).then_some(&encloses as _);
         let probability =
-            Target { edges, buffer: *buffer, encloses }.probability(stroke.sigma(), least)?;
-        let (distance, along) = if is_inside(stroke.place) { (0.0, None) } else { nearest };
+            Target { edges, buffer: asset.buffer, encloses }.probability(stroke.sigma(), least)?;
+        let (distance, along) = if asset.encloses(stroke.place) { (0.0, None) } else { nearest };
         Some(Hit { region: Some(region), distance, along, probability })
     }
 }

@@ -22,7 +22,7 @@ use crate::summary::Summary;
 use crate::support::lapse::duration_text;
 use crate::support::text::counted;
 use crate::support::text::time::DAY;
-use crate::support::wording::paragraph;
+use crate::support::wording::list_item;
 
 /// The strokes that may have hit assets or caused events. `docs/matching.md` describes the rows.
 pub struct Matches {
@@ -226,7 +226,7 @@ impl Outcome for Matches {
         let mut lines = Vec::from_iter(self.verdict());
         lines.extend(self.listing().map(|listing| format!("\n{}", listing.text(spelling))));
         lines.push(String::new());
-        lines.extend(self.assumptions.iter().map(|it| paragraph("  - ", &it.spelled(spelling))));
+        lines.extend(self.assumptions.iter().map(|it| list_item(&it.spelled(spelling))));
         lines.join("\n")
     }
 

@@ -11,7 +11,7 @@ use crate::diagnostic::error::Result;
 use crate::diagnostic::message::{Message, Spelling};
 use crate::diagnostic::warning::Warning;
 use crate::output::{Grid, InputList, Outcome, Places, Plot, feature_collection};
-use crate::support::wording::paragraph;
+use crate::support::wording::{list_item, paragraph};
 
 impl Outcome for Coverage {
     fn table(&self) -> Result<DataFrame> {
@@ -20,7 +20,7 @@ impl Outcome for Coverage {
 
     fn text(&self, spelling: Spelling) -> String {
         let findings = Vec::from_iter(self.findings.iter().map(|text| paragraph("", text)));
-        let assumption = |message: &Message| paragraph("  - ", &message.spelled(spelling));
+        let assumption = |message: &Message| list_item(&message.spelled(spelling));
         let assumptions = Vec::from_iter(self.assumptions.iter().map(assumption));
         format!("{}\n\n{}", findings.join("\n"), assumptions.join("\n"))
     }

@@ -8,7 +8,7 @@ mod head;
 mod layout;
 mod name;
 mod options;
-pub mod position;
+mod position;
 pub mod remarks;
 mod roles;
 mod vocabulary;

@@ -6,8 +6,10 @@
 
 mod encoded;
 mod opened;
+mod squares;
 
 pub use opened::{Surveyed, SurveyedStroke};
+pub use squares::{Square, square_of, storm_days_by_square};
 
 use super::quantity::{Kept, Quantity};
 use crate::diagnostic::error::Result;
