@@ -5,6 +5,14 @@
 mod source {
     pub mod reading {
         pub mod accounting;
+        pub mod assets {
+            pub mod kml;
+            pub mod layer;
+            pub mod wkb;
+        }
+        pub mod inputs {
+            pub mod datasets;
+        }
         pub mod meaning;
         pub mod parse;
         pub mod pipeline;
@@ -19,7 +27,10 @@ mod source {
     }
     pub mod diagnostic;
     pub mod output {
+        pub mod atomic;
         pub mod format;
+        pub mod unfinished;
+        pub use atomic::resolve;
         pub use format::*;
         pub mod outcome {
             #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,14 +44,23 @@ mod source {
         pub mod record;
         pub mod waveform;
     }
+    pub mod region {
+        pub mod shape;
+        pub use shape::Shape;
+    }
     pub mod setting;
     pub mod support;
 }
 use source::*;
 
+use std::fs;
+use std::io::{Read, Write};
+
 use physics::{record, waveform};
+use reading::assets;
 use reading::container::content::{Content, Receiver};
 use reading::container::tar;
+use reading::inputs::datasets::{DELTA_LOG, Datasets};
 use reading::meaning::{Layout, ReadOptions, Role, Roles, remarks};
 use reading::parse::{Findings, Needs, Plan};
 use reading::table::json::Json;
@@ -123,6 +143,50 @@ pub fn tar(bytes: &[u8]) {
     assert!(unpacked <= bytes.len() as u64);
 }
 
+/// Any bytes as a compressed stream, and then as the content of two members with zeros after each.
+pub fn packing(bytes: &[u8]) {
+    let unpacked = |packed: &[u8]| {
+        let (stream, _) = text::decompress(Box::new(packed)).ok()?;
+        let mut content = Vec::new();
+        stream.take(1 << 20).read_to_end(&mut content).ok()?;
+        Some(content)
+    };
+    let _ = unpacked(bytes);
+    let [choice, zeros, ref content @ ..] = *bytes else { return };
+    let mut packed = Vec::new();
+    for half in <[&[u8]; 2]>::from(content.split_at(content.len() / 2)) {
+        match choice % 3 {
+            0 => flate2::write::GzEncoder::new(&mut packed, Default::default()).write_all(half),
+            1 => bzip2::write::BzEncoder::new(&mut packed, bzip2::Compression::fast())
+                .write_all(half),
+            _ => zstd::stream::copy_encode(half, &mut packed, 1),
+        }
+        .unwrap();
+        packed.extend(vec![0; zeros.into()]);
+    }
+    assert_eq!(unpacked(&packed).as_deref(), Some(content));
+}
+
+/// Regions and sites, as well-known binary and as KML.
+pub fn geometry(bytes: &[u8]) {
+    let _ = assets::wkb::add(bytes, &mut assets::layer::Feature::default());
+    let _ = assets::kml::read(&String::from_utf8_lossy(bytes));
+}
+
+/// The commits of a Delta table's log, with a zero byte between them.
+pub fn delta(bytes: &[u8]) {
+    let table = tempfile::tempdir().unwrap();
+    let (log, file) = (table.path().join(DELTA_LOG), table.path().join("a.parquet"));
+    fs::create_dir(&log).unwrap();
+    fs::write(&file, "").unwrap();
+    for (version, commit) in bytes.splitn(4, |&byte| byte == 0).enumerate() {
+        fs::write(log.join(format!("{version:020}.json")), commit).unwrap();
+    }
+    if Datasets::default().is_removed(&output::resolve(&file)).ok() == Some(false) {
+        assert!(memchr::memmem::find(bytes, b"add").is_some() || bytes.contains(&b'\\'));
+    }
+}
+
 /// Single values: numbers, times, units, headers, layouts and shapes.
 pub fn cells(bytes: &[u8]) {
     let cell = String::from_utf8_lossy(bytes);
@@ -151,7 +215,7 @@ pub fn cells(bytes: &[u8]) {
 /// Oscilloscope exports.
 pub fn record(bytes: &[u8]) {
     let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
+    fs::write(&file, bytes).unwrap();
     let channel = bytes.len().is_multiple_of(2).then(|| "2".to_owned());
     let options = record::RecordOptions { channel, ..Default::default() };
     let suits = |unit: &str| units::CURRENT.unit(unit).is_some().into();

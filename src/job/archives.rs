@@ -8,6 +8,7 @@ use crate::diagnostic::error::Result;
 use crate::reading::{Inputs, Reader, RejectsFile};
 use crate::setting::settings;
 use crate::summary::{Run, Summary};
+use crate::support::interrupt::Interrupt;
 
 settings! {
     pub struct Archives {
@@ -54,10 +55,10 @@ impl Archives {
         let mut rejects = self.rejects.as_deref().map(RejectsFile::create).transpose()?;
         let bytes = inputs.files.iter().map(|input| Some(input.file.as_ref()?.1)).sum();
         let progress = session.host.progress(bytes);
-        let host = session.host;
+        let interrupt = Interrupt::current();
         let watch = |bytes| {
             progress.iter().for_each(|advance| advance(bytes));
-            host.check_interrupt()
+            interrupt.check()
         };
         let (progress, frame) = (Some(&watch as _), session.frame);
         let summary = pass(Run { progress, rejects: rejects.as_mut(), writer: None, frame })?;

@@ -12,6 +12,7 @@ use crate::reading::{ColumnChoice, Filters, GivenZone, ReadOptions, Reader, Role
 use crate::setting::{SettingGroup, SettingValue, settings};
 use crate::summary::{Run, Summary};
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
+use crate::support::interrupt::Interrupt;
 use crate::support::text::squash;
 use crate::support::units::{Current, Length, Speed};
 
@@ -99,7 +100,8 @@ impl Calibrate {
             ..own.clone()
         };
         let inputs = session.find_inputs(&self.reference, Vec::new(), None)?;
-        let watch = |_| session.host.check_interrupt();
+        let interrupt = Interrupt::current();
+        let watch = |_| interrupt.check();
         let advised = |error: Error| {
             error.detail("for the reference, `reference-column` and `reference-timezone` stand for `column` and `timezone`")
         };

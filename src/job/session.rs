@@ -103,11 +103,6 @@ pub trait Host: Sync {
         true
     }
 
-    /// Fails once the user has asked to stop.
-    fn check_interrupt(&self) -> Result<()> {
-        Ok(())
-    }
-
     fn progress(&self, _bytes: Option<u64>) -> Option<Progress> {
         None
     }

@@ -9,6 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::unfinished::{self, Unfinished};
 use crate::diagnostic::error::{Error, Result};
+use crate::support::interrupt::Interrupt;
 
 const PARTIAL_PREFIX: &str = ".fulmen-partial-";
 
@@ -127,6 +128,7 @@ impl CompleteFile {
 
 /// Streams come first, because they alone can still fail for lack of room.
 pub fn commit_all(files: Vec<CompleteFile>) -> Result<()> {
+    Interrupt::current().check()?;
     let (streams, files): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|file| matches!(file.target, Target::Stream(_)));
     streams.into_iter().try_for_each(CompleteFile::commit)?;

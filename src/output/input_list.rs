@@ -10,8 +10,6 @@ use serde_json::{Value, json};
 use super::{CompleteFile, complete_file};
 use crate::diagnostic::error::Result;
 
-const EXTENSION: &str = "inputs.jsonl.gz";
-
 /// One line of JSON for each input, compressed.
 #[derive(Debug)]
 pub struct InputList {
@@ -22,6 +20,8 @@ pub struct InputList {
 }
 
 impl InputList {
+    pub const EXTENSION: &str = "inputs.jsonl.gz";
+
     pub fn new(inputs: impl Iterator<Item = Value>) -> Self {
         let mut file = GzEncoder::new(Vec::new(), Compression::fast());
         let mut hasher = twox_hash::XxHash3_128::new();
@@ -38,10 +38,10 @@ impl InputList {
 
     /// What the provenance says of it.
     pub fn description(&self) -> Value {
-        json!({ "extension": EXTENSION, "count": self.count, "digest": format!("{:032x}", self.digest) })
+        json!({ "extension": Self::EXTENSION, "count": self.count, "digest": format!("{:032x}", self.digest) })
     }
 
     pub fn write_beside(&self, result: &Path) -> Result<CompleteFile> {
-        complete_file(&result.with_added_extension(EXTENSION), &self.compressed)
+        complete_file(&result.with_added_extension(Self::EXTENSION), &self.compressed)
     }
 }

@@ -16,6 +16,7 @@ use super::parquet::{
 };
 use super::text::{csv_header, csv_rows, json_rows};
 use crate::diagnostic::error::{Error, Result};
+use crate::support::interrupt::stop_if_interrupted;
 
 /// Rows are encoded this many at a time. In Parquet that is a row group.
 pub const BATCH_ROWS: usize = 1 << 17;
@@ -140,6 +141,7 @@ impl TableWriter {
     }
 
     pub fn write(&mut self, frame: &DataFrame) -> Result<()> {
+        stop_if_interrupted();
         self.pending.vstack_mut(frame)?;
         while self.pending.height() >= BATCH_ROWS || self.pending.estimated_size() > BATCH_BYTES {
             self.write_pending()?;

@@ -16,6 +16,7 @@ use crate::inference::{
     Subject,
 };
 use crate::network::{Completeness, Counted, Network, Restorer, Standing};
+use crate::support::interrupt::stop_if_interrupted;
 use crate::tally::{Group, Sample};
 /// A row with so many first strokes has an estimate of its own.
 const ENOUGH_STROKES: f64 = 1_000.0;
@@ -127,6 +128,7 @@ impl<'a> Estimator<'a> {
             );
             let is_lone = members.len() == 1;
             let own = |&index: &usize| {
+                stop_if_interrupted();
                 let Judged { exposure, kind, standing, completeness } = &rows[index];
                 (is_lone || exposure.count(Event::Flash) >= ENOUGH_STROKES).then(|| {
                     let restorer = self.network.restorer(standing.as_ref(), *completeness, *kind);
@@ -210,6 +212,7 @@ impl<'a> Estimator<'a> {
         let levels =
             Vec::from_iter(fractions.iter().map(|fraction| pool.reported.quantile(1.0 - fraction)));
         let own_fractions = |row: &&Judged| {
+            stop_if_interrupted();
             let sample = self.reported(&row.exposure.first_strokes, row.kind);
             Vec::from_iter(
                 levels

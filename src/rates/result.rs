@@ -24,6 +24,7 @@ use crate::network::{Counted, DataArea, Network, PoorRows, Positions, Treatment}
 use crate::output::InputList;
 use crate::report::{Reference, kind_of, strokes_in};
 use crate::summary::{GroupId, GroupKey, Summarizer, Summary};
+use crate::support::interrupt::stop_if_interrupted;
 use crate::support::text::counted;
 use crate::support::text::time::date_text;
 use crate::support::wording::label;
@@ -75,6 +76,7 @@ impl Density {
 
         let of_selection = network.locality(None);
         let judge = |(id, exposure): &'_ (GroupId, Exposure)| {
+            stop_if_interrupted();
             let own = summary.summarizer.groups_are_places().then(|| network.locality(Some(id)));
             let locality = own.as_ref().unwrap_or(&of_selection).as_ref();
             let has_poor_positions = exposure.count(Event::Stroke) > 0.0
@@ -96,6 +98,7 @@ impl Density {
         let strengths = estimator.strengths(&judged, &mut findings, title);
         let usual_day = UsualDay::of(&judged);
         let make_row = |index: usize| {
+            stop_if_interrupted();
             let (judged, strength) = (&judged[index], &strengths[index]);
             let efficiency = settings.flash_detection_efficiency.map(|given| given.0);
             let totals = Totals::new(judged, strength, &network, &estimator, efficiency);

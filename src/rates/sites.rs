@@ -11,6 +11,7 @@ use crate::reading::Sieve;
 use crate::region::{Footprint, Region, length_of};
 use crate::summary::{GroupKey, KeyValue, Summary, check_group_count, column_of, microdegrees};
 use crate::support::earth::LONGEST_DEGREE;
+use crate::support::interrupt::stop_if_interrupted;
 
 /// A region, a cell, a cell's part of a region, or the whole selection.
 pub struct Site {
@@ -46,6 +47,7 @@ pub fn sites(summary: &Summary, keys: &[GroupKey]) -> Result<Vec<(Values, Arc<Si
     let cells = keys.iter().enumerate().find_map(|(place, key)| Some((place, key.cell_side()?)));
     let Some((place, side)) = cells else {
         let site = |Whole { values, footprint, regions }: Whole| {
+            stop_if_interrupted();
             let areas: Option<f64> = regions.iter().map(Region::collection_area).sum();
             let site = Site {
                 area: footprint.area(),
@@ -85,6 +87,7 @@ fn wholes<'a>(
     let regions = filters.selection.regions()?.map_or(&[][..], |regions| &regions.all);
     if let Some(place) = keys.iter().position(|key| summarizer.is_region(key)) {
         let whole = |regions: &'a [Region]| {
+            stop_if_interrupted();
             let mut footprint = regions[0].shared_footprint().clone();
             if let Some(bbox) = bbox {
                 footprint = Arc::new(bbox.intersection(&footprint));

@@ -97,13 +97,7 @@ impl WholeTable {
 
     /// The column with this header or number, or none for the name `none`.
     pub fn column_named(&self, name: &str) -> Result<Option<usize>> {
-        if name == "none" {
-            return Ok(None);
-        }
-        let by_number =
-            || name.parse::<usize>().ok()?.checked_sub(1).filter(|&it| it < self.head.names.len());
-        let found = self.head.names.iter().position(|header| header == name).or_else(by_number);
-        found.map(Some).ok_or_else(|| self.head.lacks(format!("there is no column {name:?}")))
+        (name != "none").then(|| self.head.named(name)).transpose()
     }
 
     /// The one column whose header is among these, whatever its case and punctuation.

@@ -21,6 +21,7 @@ use crate::inference::{
 use crate::network::{Network, PoorRows};
 use crate::output::InputList;
 use crate::summary::{GroupId, GroupKey, RowCounts, Summarizer, Summary};
+use crate::support::interrupt::stop_if_interrupted;
 use crate::support::threads::in_pool;
 use crate::tally::Group;
 
@@ -75,6 +76,7 @@ impl Report {
         let network = Network::new(summary, settings)?;
         let of_selection = network.standing_of(None);
         let describe = |&(id, group): &(&GroupId, &Group)| {
+            stop_if_interrupted();
             let own = summarizer.groups_are_places().then(|| network.standing_of(Some(id)));
             let standing = own.as_ref().unwrap_or(&of_selection).as_ref();
             let judged =

@@ -8,6 +8,7 @@ use super::simulation::{Simulation, Stroke};
 use super::simulator::{RecordKind, Simulator};
 use crate::diagnostic::error::Result;
 use crate::output::{TableFormat, TableWriter};
+use crate::support::interrupt::stop_if_interrupted;
 
 const ROWS_AT_ONCE: usize = 1 << 15;
 
@@ -41,7 +42,11 @@ impl Simulator {
 
     /// A frame without rows is the end.
     fn next_frame(&self, simulation: &mut Simulation, rows: usize) -> Result<DataFrame> {
-        let strokes = Vec::from_iter(std::iter::from_fn(|| simulation.next_stroke()).take(rows));
+        let next_stroke = || {
+            stop_if_interrupted();
+            simulation.next_stroke()
+        };
+        let strokes = Vec::from_iter(std::iter::from_fn(next_stroke).take(rows));
         let number = |name: &str, value: fn(&Stroke) -> f64| {
             Column::new(name.into(), strokes.iter().map(value).collect::<Vec<_>>())
         };

@@ -4,6 +4,8 @@ use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::storage::Owned;
 use nalgebra::{DMatrix, DVector, Dyn};
 
+use crate::support::interrupt::stop_if_interrupted;
+
 const STEP: f64 = 1e-5;
 
 struct Problem<F> {
@@ -17,6 +19,7 @@ impl<F: Fn(&[f64]) -> Vec<f64>> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<F
     type ParameterStorage = Owned<f64, Dyn>;
 
     fn set_params(&mut self, parameters: &DVector<f64>) {
+        stop_if_interrupted();
         self.parameters.copy_from(parameters);
     }
 

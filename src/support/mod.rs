@@ -3,6 +3,7 @@
 pub mod codec;
 pub mod constants;
 pub mod earth;
+pub mod interrupt;
 pub mod lapse;
 pub mod least_squares;
 pub mod numerics;

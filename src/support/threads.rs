@@ -8,6 +8,7 @@ use std::thread::{self, ScopedJoinHandle};
 
 use rayon::prelude::*;
 
+use super::interrupt::{Interrupt, stop_if_interrupted};
 use crate::diagnostic::error::{Error, Result};
 
 /// Does `work` in a pool of `count` threads. Without a count, the caller's pool serves if there is
@@ -19,7 +20,9 @@ pub fn in_pool<T: Send>(
     if count.is_none() && rayon::current_thread_index().is_some() {
         return work();
     }
+    let interrupt = Interrupt::current();
     let builder = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0));
+    let builder = builder.start_handler(move |_| interrupt.adopt());
     let pool = builder.stack_size(8 << 20).build().map_err(|cause| {
         Error::usage(format!("cannot start the threads: {cause}")).hint("pass fewer `threads`")
     })?;
@@ -38,8 +41,15 @@ pub fn available() -> usize {
 /// The results for some numbers, in order. Plain threads find them, so the caller may hold a lock
 /// that the pool's other work waits for.
 pub fn map<T: Send>(numbers: Range<usize>, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let (numbers, work) = (Vec::from_iter(numbers), &work);
-    let share = |numbers: &[usize]| Vec::from_iter(numbers.iter().copied().map(work));
+    let (numbers, interrupt) = (Vec::from_iter(numbers), Interrupt::current());
+    let step = |&number: &usize| {
+        stop_if_interrupted();
+        work(number)
+    };
+    let share = &|numbers: &[usize]| {
+        interrupt.adopt();
+        Vec::from_iter(numbers.iter().map(step))
+    };
     thread::scope(|scope| {
         let shares = numbers.chunks(numbers.len().div_ceil(available()).max(1));
         let started = shares.map(|numbers| {

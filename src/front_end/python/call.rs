@@ -52,7 +52,6 @@ impl Call {
             Source::Record(text) => session.record = Some(text),
         }
         let outcome = (self.function.job.run)(&given, &mut session)?;
-        host.check_interrupt()?;
         session.commit()?;
         Ok(Finished::new(outcome, &session.read))
     }

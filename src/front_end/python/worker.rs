@@ -2,8 +2,8 @@
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
@@ -13,6 +13,7 @@ use super::spelling::in_python;
 use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::diagnostic::warning::Warning;
 use crate::job::{Host, Progress};
+use crate::support::interrupt::Interrupt;
 use crate::support::threads::lock;
 
 const TICK: Duration = Duration::from_millis(50);
@@ -22,7 +23,6 @@ const GRACE: Duration = Duration::from_millis(500);
 /// What the two threads tell each other.
 #[derive(Default)]
 pub struct PythonHost {
-    is_interrupted: AtomicBool,
     bytes: Arc<Bytes>,
     warnings: Mutex<Vec<Warning>>,
 }
@@ -37,14 +37,6 @@ struct Bytes {
 impl Host for PythonHost {
     fn warn(&self, warning: &Warning) {
         lock(&self.warnings).push(warning.clone());
-    }
-
-    fn check_interrupt(&self) -> Result<()> {
-        if self.is_interrupted.load(Relaxed) {
-            // Only a usage error ends a run that is told to keep going. Python never sees it.
-            return Err(Error::usage("interrupted"));
-        }
-        Ok(())
     }
 
     fn progress(&self, total: Option<u64>) -> Option<Progress> {
@@ -77,10 +69,12 @@ pub fn run<T: Send + 'static>(
     work: impl FnOnce(&PythonHost) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let (host, (sender, receiver)) = (Arc::new(PythonHost::default()), mpsc::channel());
-    let own_host = host.clone();
-    std::thread::Builder::new()
-        .stack_size(8 << 20)
-        .spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&own_host)))))?;
+    let interrupt = Interrupt::default();
+    let (own_host, own_interrupt) = (host.clone(), interrupt.clone());
+    std::thread::Builder::new().stack_size(8 << 20).spawn(move || {
+        own_interrupt.adopt();
+        _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&own_host))));
+    })?;
     let receiver = Mutex::new(receiver);
     let wait = |time| py.detach(|| lock(&receiver).recv_timeout(time).ok());
     let outcome = loop {
@@ -91,7 +85,7 @@ pub fn run<T: Send + 'static>(
         let total = host.bytes.total.load(Relaxed);
         let show = || listener.map(|it| it.call_method1("progress", (done, total))).transpose();
         if let Err(interruption) = py.check_signals().and_then(|()| show()) {
-            host.is_interrupted.store(true, Relaxed);
+            interrupt.raise();
             wait(GRACE);
             return Err(interruption);
         }

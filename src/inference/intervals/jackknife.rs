@@ -13,6 +13,7 @@ use crate::inference::distribution::statistics::{Statistic, Statistics};
 use crate::inference::estimate::SamplingUnit;
 use crate::inference::intervals::sampling_error::{AtNodes, NODES, Scale};
 use crate::inference::methods::{Method, NoAnswer};
+use crate::support::interrupt::stop_if_interrupted;
 use crate::support::numerics::{sample_moments, student};
 use crate::tally::{BLOCKS, Blocks, Unit};
 
@@ -85,6 +86,7 @@ impl Jackknives {
                 let fields = part.and_then(Case::recorded_fields);
                 all.fields.replicates.push(fields.map(Distribution::Observed).map(describe));
                 for &method in methods {
+                    stop_if_interrupted();
                     let result = part.and_then(|part| replicate(case, part, method));
                     let jackknife = &mut all.methods[method as usize];
                     jackknife.replicates.push(result.map(describe));

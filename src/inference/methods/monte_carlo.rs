@@ -19,6 +19,7 @@ use crate::inference::intervals::sampling_error::SamplingError;
 use crate::inference::methods::lognormal::{FieldFit, JointDistribution};
 use crate::inference::methods::{Answer, Method, NoAnswer};
 use crate::inference::speeds::table::{SpeedTable, TablePlace};
+use crate::support::interrupt::stop_if_interrupted;
 
 const BLOCK: u64 = 1 << 17;
 /// Blocks that are drawn once and kept for every group: a million draws, in 12 MiB.
@@ -108,6 +109,7 @@ fn infer(joint: &JointDistribution, speeds: &SpeedTable, draws: &Draws) -> Answe
     });
     let by_other_score = (joint.residual / width) as f32;
     let count_block = |index: u64| {
+        stop_if_interrupted();
         let mut counts = vec![0u32; CELLS];
         for draw in draws.block(index).iter() {
             let [at_node, step] = by_speed[usize::from(draw.speed.node)];

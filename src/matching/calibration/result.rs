@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::path::Path;
+use std::sync::Arc;
 
 use polars::prelude::{Column, DataFrame};
 use serde_json::{Map, Value, json};
@@ -14,13 +15,16 @@ use crate::diagnostic::warning::Warning;
 use crate::inference::CALIBRATION_FORMAT;
 use crate::output::listing::{Listing, Weight};
 use crate::output::{
-    CompleteFile, METADATA_KEY, Outcome, Plot, TableFormat, complete_file, records, write_result,
+    CompleteFile, InputList, METADATA_KEY, Outcome, Plot, TableFormat, complete_file, records,
+    write_result,
 };
 use crate::setting::Stored;
 use crate::summary::Summary;
 use crate::support::text::counted;
 use crate::support::wording::{four_digits, list_item, speed};
 
+/// In the name of the list of the reference's inputs.
+const REFERENCE: &str = "reference";
 const LEAST_PAIRS: f64 = 3.0;
 /// A slope that is surely further than this from 1 makes one gain a poor description.
 const SLOPE_TOLERANCE: f64 = 0.1;
@@ -32,6 +36,8 @@ pub struct Comparison {
     pub(super) assumptions: Vec<Message>,
     pub(super) warnings: Vec<Warning>,
     pub(super) provenance: Value,
+    input_list: Option<Arc<InputList>>,
+    reference_list: Option<Arc<InputList>>,
 }
 
 /// A column's name, its words, and its value where that was measured.
@@ -84,7 +90,13 @@ impl Comparison {
         if let Some(reference) = reference {
             provenance["reference"] = reference.describe("reference", Stored::default(), &[], &[]);
         }
-        Ok(Self { pairs, fitted, assumptions, warnings, provenance })
+        let input_list = network.input_list.clone();
+        let reference_list = reference.and_then(|reference| reference.input_list.clone());
+        if reference_list.is_some() {
+            provenance["reference"]["input_list"]["extension"] =
+                format!("{REFERENCE}.{}", InputList::EXTENSION).into();
+        }
+        Ok(Self { pairs, fitted, assumptions, warnings, provenance, input_list, reference_list })
     }
 
     fn quantities(&self) -> [Quantity; 11] {
@@ -180,10 +192,17 @@ impl Outcome for Comparison {
     }
 
     fn write_rows(&self, path: &Path) -> Result<Vec<CompleteFile>> {
-        match TableFormat::of(path)? {
-            TableFormat::Json => Ok(vec![complete_file(path, format!("{:#}\n", self.json()?))?]),
-            _ => write_result(path, [self.table()], &self.provenance),
+        let mut files = match TableFormat::of(path)? {
+            TableFormat::Json => vec![complete_file(path, format!("{:#}\n", self.json()?))?],
+            _ => write_result(path, [self.table()], &self.provenance)?,
+        };
+        if let Some(list) = &self.input_list {
+            files.push(list.write_beside(path)?);
         }
+        if let Some(list) = &self.reference_list {
+            files.push(list.write_beside(&path.with_added_extension(REFERENCE))?);
+        }
+        Ok(files)
     }
 
     fn text(&self, spelling: Spelling) -> String {

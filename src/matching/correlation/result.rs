@@ -15,7 +15,7 @@ use crate::diagnostic::message::{Message, Spelling, message};
 use crate::diagnostic::warning::Warning;
 use crate::matching::window::resolution;
 use crate::matching::{Criteria, Window};
-use crate::output::{Outcome, Places};
+use crate::output::{InputList, Outcome, Places};
 use crate::region::{Region, Regions};
 use crate::setting::Stored;
 use crate::summary::Summary;
@@ -37,6 +37,7 @@ pub struct Matches {
     pub(super) assumptions: Vec<Message>,
     pub(super) warnings: Vec<Warning>,
     pub(super) provenance: Value,
+    input_list: Option<Arc<InputList>>,
 }
 
 impl Match {
@@ -93,6 +94,7 @@ impl Matches {
             assumptions,
             warnings,
             provenance,
+            input_list: summary.input_list.clone(),
         })
     }
 
@@ -232,6 +234,10 @@ impl Outcome for Matches {
 
     fn provenance(&self) -> Cow<'_, Value> {
         Cow::Borrowed(&self.provenance)
+    }
+
+    fn input_list(&self) -> Option<&InputList> {
+        self.input_list.as_deref()
     }
 
     fn warnings(&self) -> Vec<Warning> {

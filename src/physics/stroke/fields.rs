@@ -19,6 +19,7 @@ use super::model::ModelKind;
 use super::observer::{Observer, View};
 use crate::diagnostic::error::Result;
 use crate::support::constants::{EPSILON_0, MU_0, SPEED_OF_LIGHT};
+use crate::support::interrupt::stop_if_interrupted;
 use crate::support::threads::in_pool;
 
 const GAUSS_POINTS: NonZeroUsize = NonZeroUsize::new(4).unwrap();
@@ -136,6 +137,7 @@ impl Stroke {
         let channel = Integral::new(self, view);
         let image = (view.altitude > 0.0).then(|| Integral::new(self, view.mirrored()));
         let field = |cuts: &mut Vec<f64>, &time: &f64| {
+            stop_if_interrupted();
             let direct = channel.at(time, cuts);
             Field::of_sums(direct, image.as_ref().map_or(direct, |image| image.at(time, cuts)))
         };

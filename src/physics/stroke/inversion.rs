@@ -11,6 +11,7 @@ use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
 use crate::physics::waveform::sampled::check_samples;
 use crate::support::constants::{SPEED_OF_LIGHT, far_field_constant};
+use crate::support::interrupt::stop_if_interrupted;
 use crate::support::numerics::highest;
 use crate::support::wording::time;
 
@@ -141,6 +142,7 @@ fn linear_decay(times: &[f64], radiation: &[f64], speed: f64, transit: f64) -> V
     let mut charges = vec![0.0; times.len()];
     let mut cursor = Cursor::new(times);
     for n in 1..times.len() {
+        stop_if_interrupted();
         let (step, previous) = (times[n] - times[n - 1], currents[n - 1]);
         let current = if step < transit {
             let (past, fraction) = cursor.seek(times[n] - transit);
@@ -170,6 +172,7 @@ fn travelling_source(times: &[f64], radiation: &[f64], speed: f64, tau_d: Option
     let (mut source, mut lagged) = (0.0, 0.0);
     let mut cursor = Cursor::new(times);
     for n in 1..times.len() {
+        stop_if_interrupted();
         let (past, fraction) = cursor.seek(times[n] / k);
         let then = |values: &[f64]| values[past] + fraction * (values[past + 1] - values[past]);
         // `currents[n]` is still zero, so its part of G is missing from `known`.

@@ -15,6 +15,7 @@ use crate::diagnostic::message::{Message, message, quoted};
 use crate::diagnostic::warning::Warning;
 use crate::region::{Asset, Region, Regions, Shape, length_of, property_text};
 use crate::support::earth::CoordinateSystem;
+use crate::support::interrupt::stop_if_interrupted;
 use crate::support::text::some_of;
 use crate::support::units::Length;
 use crate::support::wording::label;
@@ -67,6 +68,7 @@ pub fn build(selection: &Selection, buffer_setting: &'static str) -> Result<Buil
             let system = system.map_err(|error| place.named_in(error))?;
             builder.warnings.extend(system.as_ref().and_then(CoordinateSystem::warning));
             for feature in &layer.features {
+                stop_if_interrupted();
                 number += 1;
                 if is_picked(feature, &selection.r#where) {
                     let name = name_of(feature, number, layer, place, selection);
@@ -271,6 +273,7 @@ impl Builder<'_> {
         }
         self.warnings.dedup();
         for draft in self.drafts.values_mut() {
+            stop_if_interrupted();
             draft.shape.drop_repeated_routes();
         }
         if let Some(Length(length)) = self.selection.segment {

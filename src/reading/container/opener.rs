@@ -12,7 +12,9 @@ use crate::diagnostic::error::{Error, ErrorKind, Result};
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
 use crate::reading::accounting::Source;
-use crate::reading::inputs::{Input, Stamp, Standing, folder_columns, standing_of_path};
+use crate::reading::inputs::{
+    Input, Stamp, Standing, check_member, folder_columns, standing_of_path,
+};
 use crate::reading::meaning::{Head, ReadOptions, Roles};
 use crate::reading::table::{Decoded, Table, WithFolders};
 use crate::support::text::stream::{Stream, Watched, check_depth, open_stream, peek, read_failure};
@@ -164,6 +166,9 @@ impl Opener<'_> {
         part: &Part,
         opened: &mut Opened,
     ) -> Result<()> {
+        if let Content::Member(name, _) = content {
+            check_member(name)?;
+        }
         match content {
             Content::Table(table) => self.table(table, part, opened)?,
             Content::Sheet(name, table) => {

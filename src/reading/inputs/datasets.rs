@@ -1,4 +1,4 @@
-//! Folders whose files are not all part of their table: those of Delta Lake and Iceberg.
+//! Folders whose files are not all part of their table: those of Delta Lake, Iceberg and Hudi.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -13,6 +13,7 @@ use crate::diagnostic::error::{Error, Result};
 use crate::output::{has_extension, resolve};
 
 pub const DELTA_LOG: &str = "_delta_log";
+const HUDI_LOG: &str = ".hoodie";
 /// What a Delta table may ask of its readers, and leaves the rows of its files as they are.
 const HARMLESS_FEATURES: [&str; 6] = [
     "timestampNtz",
@@ -42,13 +43,10 @@ impl Datasets {
         }
         let present = if folder.join(DELTA_LOG).is_dir() {
             Some(Arc::new(replay_log(folder)?))
-        } else if is_iceberg(folder) {
-            let facts = format!(
-                "{} is an Iceberg table, whose folder also holds removed rows",
-                folder.display()
-            );
-            return Err(Error::data("unsupported-format", facts)
-                .hint("export it first, as with DuckDB: COPY (FROM iceberg_scan('TABLE')) TO 'strokes.parquet'"));
+        } else if names_in(&folder.join("metadata")).iter().any(|name| is_iceberg_log(name)) {
+            return Err(iceberg_refusal().within(folder.display().to_string()));
+        } else if folder.join(HUDI_LOG).is_dir() {
+            return Err(hudi_refusal().within(folder.display().to_string()));
         } else {
             folder.parent().map(|parent| self.present_files(parent)).transpose()?.flatten()
         };
@@ -62,8 +60,36 @@ fn names_in(folder: &Path) -> BTreeSet<String> {
     entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
 }
 
-fn is_iceberg(folder: &Path) -> bool {
-    names_in(&folder.join("metadata")).iter().any(|name| name.contains(".metadata.json"))
+fn is_iceberg_log(name: &str) -> bool {
+    name.contains(".metadata.json")
+}
+
+fn iceberg_refusal() -> Error {
+    Error::data(
+        "unsupported-format",
+        "it is an Iceberg table, whose folder also holds removed rows",
+    )
+    .hint("export it first, as with DuckDB: COPY (FROM iceberg_scan('TABLE')) TO 'strokes.parquet'")
+}
+
+fn hudi_refusal() -> Error {
+    Error::data("unsupported-format", "it is a Hudi table, whose folder also holds replaced rows")
+        .hint("export it first, as with Spark: spark.read.format(\"hudi\").load(TABLE).write.parquet(\"strokes\")")
+}
+
+/// Refuses a package by a member that is part of a table's log. A stream may bring the log last,
+/// when the removed files have been read.
+pub fn check_member(path: &str) -> Result<()> {
+    let names = Vec::from_iter(path.rsplit(['/', '\\']));
+    match names[..] {
+        [name, "metadata", ..] if is_iceberg_log(name) => Err(iceberg_refusal()),
+        _ if names.contains(&HUDI_LOG) => Err(hudi_refusal()),
+        _ if names.contains(&DELTA_LOG) => {
+            let facts = "it holds a Delta table, whose folder also holds removed rows";
+            Err(Error::data("unsupported-format", facts).hint("unpack it, and give the folder"))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn refused(table: &Path, cause: impl fmt::Display) -> Error {

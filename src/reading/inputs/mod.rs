@@ -5,6 +5,7 @@ mod find;
 mod names;
 mod stamp;
 
+pub use datasets::check_member;
 pub use find::{Input, Inputs};
 pub use names::{Standing, folder_columns, standing_of_path};
 pub use stamp::Stamp;

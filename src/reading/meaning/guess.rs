@@ -153,6 +153,12 @@ fn with_values(
                 }
             }
         }
+        Role::Month
+            if by_header.is_some()
+                && mostly(&|cell| time::month_named(cell).is_some()) == Some(true) =>
+        {
+            by_header
+        }
         Role::Fraction => unless_not(&is_number),
         Role::Polarity | Role::Stroke | Role::Flash => by_header,
         Role::Current | Role::Field if by_header == Some(Likeness::Name) => by_header,

@@ -129,7 +129,10 @@ impl TimeReader {
             let mut apply = || {
                 match reader.role {
                     Role::Year => year = whole.filter(|year| (1900..2200).contains(year))?,
-                    Role::Month => month = whole.filter(|month| (1..=12).contains(month))?,
+                    Role::Month => {
+                        let named = || time::month_named(&columns[slot.index].text(row));
+                        month = whole.filter(|month| (1..=12).contains(month)).or_else(named)?;
+                    }
                     Role::Day => parts.date = Some(time::date(year, month, whole?)?),
                     Role::Hour | Role::Minute => {
                         *(if reader.role == Role::Hour { &mut hour } else { &mut minute }) = whole?;

@@ -10,7 +10,7 @@ use super::chunks::{Decoded, LONGEST_LINE_MIB, line_too_long};
 use super::gml::{MAX_DEPTH, invalid};
 use super::json::{Document, Json};
 use crate::diagnostic::error::{Error, Result};
-use crate::reading::meaning::Head;
+use crate::reading::meaning::{Head, Role, VOCABULARY};
 use crate::support::text::stream::{check_depth, damaged, read_failure};
 
 pub fn is_at_start_of(text: &[u8]) -> bool {
@@ -82,6 +82,8 @@ struct Placemarks {
     /// The placemark that is open, with its line.
     open: Option<(u64, Map<String, Value>)>,
     description: String,
+    /// The times of the open folders, each with the folder's depth. KML hands them down.
+    folder_times: Vec<(usize, String)>,
     has_links: bool,
 }
 
@@ -107,12 +109,18 @@ impl Placemarks {
         if self.path.iter().any(|(outer, _)| ["LookAt", "Camera"].contains(&outer.as_str())) {
             return Ok(());
         }
+        let depth = self.path.len();
+        self.folder_times.retain(|(folders_depth, _)| *folders_depth <= depth);
         let Some((parent, parents_name)) = self.path.last_mut() else {
             return self.close(&element);
         };
         let Some((_, fields)) = &mut self.open else {
-            if element == "name" {
-                *parents_name = text;
+            match (parent.as_str(), element.as_str()) {
+                (_, "name") => *parents_name = text,
+                ("TimeStamp", "when") | ("TimeSpan", "begin") => {
+                    self.folder_times.push((depth - 1, text))
+                }
+                _ => {}
             }
             return Ok(());
         };
@@ -147,6 +155,13 @@ impl Placemarks {
         let folder = self.path.iter().rfind(|(element, _)| element == "Folder");
         for (name, value) in described.chain(folder.map(|(_, name)| ("folder", name.as_str()))) {
             fields.entry(name.trim()).or_insert(value.trim().into());
+        }
+        let has_time =
+            |name: &String| [Role::Time, Role::Date].map(Some).contains(&VOCABULARY.role_of(name));
+        if let Some((_, time)) = self.folder_times.last()
+            && !fields.keys().any(has_time)
+        {
+            fields.entry("when").or_insert(time.as_str().into());
         }
         self.count += 1;
         self.records.push(line, &Value::Object(fields).to_string())

@@ -83,8 +83,18 @@ pub fn calendar(nanoseconds: i64) -> civil::DateTime {
     civil::date(1970, 1, 1).at(0, 0, 0, 0) + jiff::SignedDuration::from_nanos(nanoseconds)
 }
 
+/// The number of a month's English name, whole or cut to three letters or more.
+pub fn month_named(cell: &str) -> Option<i64> {
+    let mut reader = Cursor(cell.trim().as_bytes());
+    reader.name_in(MONTHS).filter(|_| reader.0.is_empty())
+}
+
 /// The time since midnight. A leap second runs into the next minute.
 pub fn clock(hour: i64, minute: i64, nanoseconds: i64) -> Option<i64> {
+    // ISO 8601 has this for the end of a day.
+    if (hour, minute, nanoseconds) == (24, 0, 0) {
+        return Some(DAY);
+    }
     let is_valid = (0..24).contains(&hour)
         && (0..60).contains(&minute)
         && (0..61 * SECOND).contains(&nanoseconds);
@@ -207,7 +217,7 @@ impl IsoReader {
             minute[first..first + length].iter().try_fold(0, append)
         };
         let start = date(number(0, 4)?, number(5, 2)?, number(8, 2)?)?
-            + clock(number(11, 2)?, number(14, 2)?, 0)?;
+            + clock(number(11, 2)?, number(14, 2)?, 0).filter(|&clock| clock < DAY)?;
         self.minute = Some((*minute, start));
         Some(start)
     }
@@ -333,8 +343,6 @@ impl<'a> Cursor<'a> {
         match half_day {
             Some((_, start)) if hour <= 12 => clock(start + hour % 12, minute, nanoseconds),
             Some(_) => None,
-            // ISO 8601 has this for the end of a day.
-            None if (hour, minute, nanoseconds) == (24, 0, 0) => Some(DAY),
             None => clock(hour, minute, nanoseconds),
         }
     }

@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
 use super::points::Points;
 use super::search::Search;
+use crate::support::interrupt::stop_if_interrupted;
 
 /// An amplitude of 1 costs as much as an RMS error of this size. It keeps two nearly equal curves
 /// from cancelling with vast amplitudes, and is too small to matter otherwise.
@@ -85,6 +86,7 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_> {
     type ParameterStorage = Owned<f64, Dyn>;
 
     fn set_params(&mut self, angles: &DVector<f64>) {
+        stop_if_interrupted();
         self.angles.copy_from(angles);
         for ((&k, (middle, reach)), angle) in self.free.iter().zip(&self.ranges).zip(angles) {
             self.coordinates[k] = middle + reach * angle.sin();
