@@ -161,6 +161,7 @@ def network_jobs(bench: Bench) -> None:
         ("audit", []),
         ("stats", lines),
         ("correlate", [*lines, *trips]),
+        ("density", [*lines, "--segment", "2km", "--by", "region", *year[2:]]),
     ]
     runs = (partial(bench.run, command, "archive.csv", *flags) for command, flags in jobs)
     for (command, flags), timing in zip(jobs, bench.in_turn(*runs), strict=True):

@@ -3,6 +3,7 @@
 import json
 import struct
 import subprocess
+from datetime import datetime
 
 import duckdb
 import polars
@@ -15,7 +16,7 @@ from test_cluster import FULMEN
 ROWS = range(24)
 KEYS = "polarity,order,day,hour-of-day,cell:1"
 FILTERS = ["--min-sensors=4", "--max-semi-major=1km", "--max-chi-square=3"]
-TIMES = polars.Series([f"2021-06-{14 + n % 2} {n % 3:02}:05:07.25" for n in ROWS]).str.to_datetime()
+TIMES = polars.Series([datetime(2021, 6, 14 + n % 2, n % 3, 5, 7, 250_000) for n in ROWS])
 COMMON = {
     "latitude": [45.25 + n % 2 for n in ROWS],
     "longitude": [-9.5 + n % 3 for n in ROWS],

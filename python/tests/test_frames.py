@@ -123,8 +123,9 @@ def test_a_missing_struct_has_no_members():
 
 def test_polars(plain, expected):
     frame = pl.DataFrame(plain)
+    widest = getattr(pl, "Int128", pl.Int64)
     for kind in pl.Categorical, pl.Enum(["IC", "unused", "CG"]):
-        check(frame.cast({"type": kind, "sensors": pl.Int128}), expected)
+        check(frame.cast({"type": kind, "sensors": widest}), expected)
     check(frame.lazy(), expected)
     check(duckdb.from_arrow(plain), expected)
 

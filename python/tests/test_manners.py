@@ -2,6 +2,7 @@
 
 import inspect
 import multiprocessing
+import os
 import pickle
 import re
 import runpy
@@ -138,6 +139,44 @@ except KeyboardInterrupt:
     child.send_signal(signal.SIGINT)
     assert shown.startswith("fulmen.stats:")
     assert child.communicate(timeout=60)[0].endswith("stopped\n")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts the threads in /proc")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "stats(archive, methods='monte-carlo', draws=1e9, by='month', rho_iv=0.3)",
+        "simulate(strokes=1e9, output='strokes.csv')",
+        "field(distance=['50m', '60m'], until='400us', step='1ns', model=['bg', 'tcs', 'du'])",
+        "fit(record, function='aef', terms='6,6,6')",
+    ],
+)
+def test_ctrl_c_ends_a_calculations_threads(archive, tmp_path, call):
+    code = f"""
+import os, signal, time, warnings, fulmen, numpy, polars
+warnings.simplefilter("ignore")
+archive, times = {str(archive)!r}, numpy.linspace(0, 1e-3, 100_000)
+currents = fulmen.waveform("iec-subsequent").current(times) + 500 * numpy.sin(1e5 * times)
+polars.DataFrame({{"time_s": times, "current_a": currents}}).write_csv(record := "record.csv")
+threads = lambda: set(os.listdir("/proc/self/task"))
+before = threads()
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.3)
+try:
+    fulmen.{call}
+except KeyboardInterrupt:
+    spent = time.process_time()
+    while threads() - before:
+        time.sleep(0.05)
+    print("stopped" if time.process_time() - spent < 1 else "it worked on")
+"""
+    one_thread = os.environ | {"RAYON_NUM_THREADS": "1"}
+    child = python(code, cwd=tmp_path, stderr=subprocess.STDOUT, env=one_thread)
+    try:
+        assert child.communicate(timeout=30)[0] == "stopped\n"
+    finally:
+        child.kill()
+    assert [path.name for path in tmp_path.iterdir()] == ["record.csv"]
 
 
 def count(path):

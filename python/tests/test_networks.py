@@ -83,6 +83,9 @@ def test_a_true_curve_gives_back_flashes_and_strokes(flashes, tmp_path):
     for rate in ("flashes_km2_yr", "strokes_km2_yr"):
         assert found[rate][0] == pytest.approx(truth[rate][0], rel=0.03)
     assert first_median(thin, curve) == pytest.approx(first_median(whole), rel=0.03)
+    by_threshold, codes = run("density", thin, *area, "--detection-threshold=25")
+    assert by_threshold.flashes_km2_yr[0] == pytest.approx(truth.flashes_km2_yr[0], rel=0.03)
+    assert "strokes-not-restored" in codes
     unharmed = run("density", whole, *area, "--detection-threshold=20")[0]
     assert unharmed.flashes_km2_yr[0] == pytest.approx(truth.flashes_km2_yr[0], rel=0.05)
 
@@ -160,3 +163,16 @@ def test_two_peaks_fit_a_mixture_and_not_two_segments(tmp_path):
     path = saved(currents, tmp_path / "s.parquet")
     assert "poor-fit" in run("stats", path, "--methods=two-segment")[1]
     assert "poor-fit" not in run("stats", path, "--methods=mixture")[1]
+
+
+def test_a_wind_farms_turbines_share_their_strokes_and_are_dots_on_the_map(flashes, tmp_path):
+    """Eighty sites 500 m apart each see nearly the same flashes, which are no more evidence."""
+    km = 0.5 * np.array([divmod(index, 10) for index in range(80)])
+    sites = pd.DataFrame(storms.placed(km, (46, 10))).assign(name=[f"T{it}" for it in range(80)])
+    sites.to_csv(tmp_path / "sites.csv", index=False)
+    flags = "--within", tmp_path / "sites.csv", "--buffer=10km", *DECADE, "--by=region"
+    page = tmp_path / "page.html"
+    rows, codes = run("density", saved(flashes, tmp_path / "s.parquet"), *flags, "--html", page)
+    assert "deconvolution-failed" not in codes
+    assert (rows.flashes_km2_yr_low < 0.15).all() and (rows.flashes_km2_yr_high > 0.15).all()
+    assert page.read_text().count("<circle") == 80

@@ -3,13 +3,19 @@
 import json
 import multiprocessing
 import pickle
+import re
 import subprocess
 import sys
 
 import duckdb
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet
+import pyproj
 import pytest
+import shapely
 from polars.testing import assert_frame_equal
 
 import fulmen
@@ -78,6 +84,22 @@ def test_regions_that_gdal_writes_hold_the_same_strokes(archive, tmp_path, form,
     pd.testing.assert_frame_equal(*(strokes(it)[["region", "strokes"]] for it in (written, plain)))
 
 
+def test_geoparquet_regions_are_converted_from_their_system(archive, tmp_path):
+    box = 7.0, 45.0, 8.0, 46.0
+    to_utm = pyproj.Transformer.from_crs(4326, 32632, always_xy=True)
+    area = shapely.segmentize(shapely.box(*box), 0.005)
+    area = shapely.transform(area, lambda points: np.column_stack(to_utm.transform(*points.T)))
+    column = {"encoding": "WKB", "crs": pyproj.CRS(32632).to_json_dict(), "geometry_types": []}
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    table = pa.table({"name": ["box"], "geometry": [area.wkb]}, metadata={"geo": json.dumps(geo)})
+    pa.parquet.write_table(table, tmp_path / "box.parquet")
+    strokes = pl.read_parquet(archive).filter(
+        pl.col("longitude").is_between(box[0], box[2]),
+        pl.col("latitude").is_between(box[1], box[3]),
+    )
+    assert fulmen.read(archive, within=tmp_path / "box.parquet").height == strokes.height > 0
+
+
 def test_results_come_back_from_another_process(archive, tmp_path):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         returned = pool.apply(fulmen.stats, [archive])
@@ -94,24 +116,58 @@ def test_results_come_back_from_another_process(archive, tmp_path):
         assert path.read_bytes() == (tmp_path / "returned" / path.name).read_bytes()
 
 
-def test_every_kind_of_result_can_be_pickled(archive):
+@pytest.fixture(scope="module")
+def every_kind(archive):
     events = pd.DataFrame({"time": fulmen.read(archive)["time"].head(3).to_list()})
     wave = fulmen.waveform("iec-subsequent")
-    results = [
-        fulmen.audit(archive),
-        fulmen.coverage(archive),
-        fulmen.density(archive, from_=2023, before=2024, by="cell:2"),
-        fulmen.correlate(archive, events=events, window="1ms"),
-        fulmen.calibrate(archive, reference=fulmen.read(archive)),
-        fulmen.convert(archive),
-        fulmen.simulate(strokes=10),
-        fulmen.field(distance="5km", until="5us", step="1us"),
-        wave,
-    ]
-    for result in results:
-        assert_frame_equal(pickle.loads(pickle.dumps(result)).table, result.table)
-    assert results[3].table["delay_s"].to_list() == [0, 0, 0]
-    assert pickle.loads(pickle.dumps(wave)).current(1e-6) == wave.current(1e-6)
+    times = np.linspace(0, 50e-6, 500)
+    return {
+        "stats": fulmen.stats(archive, intervals=True),
+        "audit": fulmen.audit(archive),
+        "coverage": fulmen.coverage(archive),
+        "density": fulmen.density(archive, from_=2023, before=2024, by="cell:2"),
+        "correlate": fulmen.correlate(archive, events=events, window="1ms"),
+        "calibrate": fulmen.calibrate(archive, reference=fulmen.read(archive)),
+        "convert": fulmen.convert(archive),
+        "simulate": fulmen.simulate(strokes=10),
+        "field": fulmen.field(distance="5km", until="5us", step="1us"),
+        "fit": fulmen.fit({"time_s": times, "current_a": wave.current(times)}, exponent=10),
+        "waveform": wave,
+    }
+
+
+def test_every_kind_of_result_can_be_pickled(every_kind):
+    returned = pickle.loads(pickle.dumps(every_kind))
+    for kind, result in every_kind.items():
+        assert_frame_equal(returned[kind].table, result.table)
+    assert returned["correlate"].table["delay_s"].to_list() == [0, 0, 0]
+    assert returned["waveform"].current(1e-6) == every_kind["waveform"].current(1e-6)
+
+
+def test_every_kind_of_parquet_opens_in_polars_pandas_and_duckdb(archive, every_kind, tmp_path):
+    for kind, result in (every_kind | {"summary": fulmen.summarize(archive)}).items():
+        path = tmp_path / f"{kind}.parquet"
+        result.write(path)
+        assert_frame_equal(pl.read_parquet(path), result.table)
+        for frame in pd.read_parquet(path), duckdb.read_parquet(str(path)).df():
+            assert (list(frame), len(frame)) == (result.table.columns, result.table.height), kind
+
+
+def test_the_other_maps_of_many_inputs_open_in_gdal(many_inputs, tmp_path):
+    def features(path):
+        return int(re.search(r"Feature Count: (\d+)", printed("ogrinfo", "-so", "-al", path))[1])
+
+    path, core = tmp_path / "map.geojson", tmp_path / "core.geojson"
+    for words in (
+        ["stats", "--by=cell:1", "--methods=reported"],
+        ["coverage", "--core", core],
+        ["correlate", "--within=46N,7E", "--buffer=20km", "--location-error=500m"],
+    ):
+        rows, _ = run(*words, many_inputs, "-o", path)
+        assert features(path) == len(rows) > 0, words
+    assert features(core) == 1
+    printed(FULMEN, "convert", many_inputs, "-o", path)
+    assert features(path) == uneven_strokes(20_000).height
 
 
 def test_the_released_program_prints_what_it_printed():

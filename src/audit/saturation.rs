@@ -12,12 +12,10 @@ use crate::summary::SurveyedStroke;
 use crate::support::numerics::normal_score;
 use crate::support::text::time::date_text;
 use crate::support::wording::kiloamperes;
-use crate::tally::year_of;
+use crate::tally::{LogBins, year_of};
 
-/// Currents are counted in bins of this width in ln I, from this current in A.
-const BIN_WIDTH: f64 = 0.002;
-const LEAST_CURRENT: f64 = 100.0;
-const BINS: usize = 5_000;
+/// Currents are counted in these.
+const BINS: LogBins = LogBins { count: 5_000 };
 
 pub const LEAST_STROKES: f64 = 2_000.0;
 /// The top of the tail has so many strokes above it, and its start at least so many.
@@ -36,7 +34,7 @@ pub struct Currents(Vec<f64>);
 
 impl Default for Currents {
     fn default() -> Self {
-        Self(vec![0.0; BINS])
+        Self(vec![0.0; BINS.count])
     }
 }
 
@@ -45,10 +43,6 @@ impl Default for Currents {
 enum Saturation {
     Cut { at: f64 },
     Squeezed { from: f64 },
-}
-
-fn current_at(bin: usize) -> f64 {
-    LEAST_CURRENT * ((bin as f64 + 0.5) * BIN_WIDTH).exp()
 }
 
 impl Currents {
@@ -61,7 +55,7 @@ impl Currents {
     }
 
     pub fn add(&mut self, current: f64, count: f64) {
-        self.0[(((current / LEAST_CURRENT).ln() / BIN_WIDTH) as usize).min(BINS - 1)] += count;
+        self.0[BINS.of(current)] += count;
     }
 
     fn merge(&mut self, other: &Self) {
@@ -79,7 +73,7 @@ impl Currents {
             above += count;
             above >= strokes
         });
-        current_at(bin.unwrap_or(0)).ln()
+        BINS.middle(bin.unwrap_or(0)).ln()
     }
 
     fn saturation(&self) -> Option<Saturation> {
@@ -93,7 +87,7 @@ impl Currents {
         let fullest_below =
             self.0[top.saturating_sub(BINS_BELOW)..top].iter().copied().fold(0.0, f64::max);
         let is_pile = fullest_below > 0.0 && self.0[top] >= ABOVE_TOP.max(3.0 * fullest_below);
-        is_pile.then(|| Saturation::Cut { at: current_at(top) })
+        is_pile.then(|| Saturation::Cut { at: BINS.middle(top) })
     }
 
     fn squeeze(&self) -> Option<Saturation> {

@@ -64,6 +64,11 @@ const RULES: &[Rule] = {
             SpoilsPart("the first strokes"),
             "some may be subsequent ones",
         ),
+        rule(
+            "strokes-not-restored",
+            SpoilsPart("the rates of strokes and strike points"),
+            "only the missed flashes are restored",
+        ),
         rule("poor-locations", SpoilsPart("the strike points"), "the positions are too poor"),
         rule("filtered-flashes", Qualifies, "a filter lowers the rates"),
         rule("cut-distribution", Qualifies, "a filter cuts the distribution"),
@@ -133,7 +138,10 @@ impl fmt::Display for Verdict {
             write!(f, ": {reason}")?;
         }
         if self.warnings > 1 && !self.can_be_quoted() {
-            write!(f, ". Read all {} warnings", self.warnings)?;
+            match self.warnings {
+                2 => write!(f, ". Read both warnings")?,
+                count => write!(f, ". Read all {count} warnings")?,
+            }
         }
         write!(f, ".")
     }

@@ -17,7 +17,6 @@ use crate::inference::kind::StrokeKind;
 use crate::inference::methods::Method;
 use crate::inference::methods::monte_carlo::{self, Draws};
 use crate::inference::profile::Profile;
-use crate::inference::samples::Samples;
 use crate::inference::settings::Settings;
 use crate::inference::speeds::speed_for;
 use crate::inference::speeds::table::SpeedTable;
@@ -130,7 +129,7 @@ impl Inference {
 
     /// A group's rows: model by model, and within each in the order of [`Method::ALL`].
     pub fn rows(&self, subject: Subject) -> Vec<Estimate> {
-        let samples = Samples::of(subject.tallies);
+        let samples = subject.samples();
         let effective_days = subject.tallies.days().map(Days::effective_days);
         let samples_by_days = effective_days.is_some() && !self.settings.independent_strokes;
         let mut rows = Vec::new();
@@ -158,7 +157,7 @@ impl Inference {
 
     /// A group's histogram and fitted densities, under the first model.
     pub fn profile_of(&self, subject: Subject) -> Option<Profile> {
-        Profile::of(&Case::new(self.setup(subject, 0), &Samples::of(subject.tallies))?)
+        Profile::of(&Case::new(self.setup(subject, 0), &subject.samples())?)
     }
 
     pub(super) fn setup<'a>(&'a self, subject: Subject<'a>, model: usize) -> Setup<'a> {

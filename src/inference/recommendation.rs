@@ -5,7 +5,6 @@ use crate::inference::distribution::Distribution;
 use crate::inference::estimate::Doubt;
 use crate::inference::methods::Method;
 use crate::inference::prepared::Inference;
-use crate::inference::samples::Samples;
 use crate::inference::subject::Subject;
 use crate::support::constants::{REFERENCE_DISTANCE, far_field_constant};
 use crate::tally::Sample;
@@ -42,7 +41,7 @@ impl Currents {
 impl Inference {
     /// It runs no more methods than it must, and makes no intervals.
     pub fn recommend(&self, subject: Subject) -> Recommendation {
-        let samples = Samples::of(subject.tallies);
+        let samples = subject.samples();
         let Some(case) = Case::new(self.setup(subject, 0), &samples) else {
             return Recommendation::default();
         };
@@ -60,7 +59,7 @@ impl Inference {
     pub fn as_reported(&self, subject: Subject) -> Option<(Sample, f64)> {
         let choice = &self.choices()[self.choice_for(subject.kind)];
         let speed = choice.calibration_speed();
-        let fields = Samples::of(subject.tallies).fields(speed)?;
+        let fields = subject.samples().fields(speed)?;
         let currents = fields.scaled(far_field_constant(REFERENCE_DISTANCE) / speed);
         Some((currents, speed / choice.speeds().factor.mean))
     }

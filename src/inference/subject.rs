@@ -1,5 +1,6 @@
 //! What inference is asked about: one group's tallies, and what else is known of its strokes.
 
+use super::samples::Samples;
 use crate::inference::kind::StrokeKind;
 use crate::tally::{Group, Sample};
 
@@ -9,15 +10,23 @@ pub struct Subject<'a> {
     pub kind: StrokeKind,
     /// It takes the place of the weighting by `detection-curve`.
     pub restoration: Option<&'a dyn Restoration>,
+    /// How often a stroke stands in the tallies, on average. Regions that overlap share theirs.
+    pub copies: f64,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(tallies: &'a Group, kind: StrokeKind) -> Self {
-        Self { tallies, kind, restoration: None }
+        Self { tallies, kind, restoration: None, copies: 1.0 }
     }
 
     pub fn restored_by(self, restoration: Option<&'a dyn Restoration>) -> Self {
         Self { restoration, ..self }
+    }
+
+    /// With each stroke counted once, so that no method takes copies for evidence.
+    pub(super) fn samples(self) -> Samples {
+        let samples = Samples::of(self.tallies);
+        if self.copies > 1.0 { samples.thinned(|_, _| self.copies.recip()) } else { samples }
     }
 }
 

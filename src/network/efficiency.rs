@@ -9,13 +9,12 @@ use crate::inference::StrokeKind;
 use crate::reading::{Polarity, Sieve};
 use crate::summary::{Surveyed, SurveyedStroke};
 use crate::support::numerics::normal_density;
+use crate::tally::LogBins;
 
 /// The efficiency is smoothed over floors that differ by about this much in ln I.
 const SMOOTHING: f64 = 0.07;
-/// The core's currents are kept in bins of this width in ln I, from this current in A.
-const BIN_WIDTH: f64 = 0.005;
-const LEAST_CURRENT: f64 = 100.0;
-const BINS: usize = 2_000;
+/// The core's currents are kept in these.
+const BINS: LogBins = LogBins { count: 2_000 };
 /// With fewer events the core has no shape to lend.
 const LEAST_IN_CORE: f64 = 100.0;
 
@@ -30,14 +29,6 @@ pub enum Counted {
 pub struct Efficiency {
     by_band: Replicated<Vec<f64>>,
     core: Vec<ByBlock>,
-}
-
-fn bin_of(current: f64) -> usize {
-    (((current / LEAST_CURRENT).ln() / BIN_WIDTH) as usize).min(BINS - 1)
-}
-
-fn middle_of(bin: usize) -> f64 {
-    LEAST_CURRENT * ((bin as f64 + 0.5) * BIN_WIDTH).exp()
 }
 
 pub fn is_of_kind(stroke: &SurveyedStroke, kind: StrokeKind) -> bool {
@@ -75,14 +66,14 @@ impl Efficiency {
     /// `None` if the core has too few such events.
     pub fn new(reach: &Reach, surveyed: &Surveyed, counted: Counted) -> Option<Self> {
         let limits =
-            Vec::from_iter((0..reach.bands).map(|band| bin_of(reach.complete_above(band))));
+            Vec::from_iter((0..reach.bands).map(|band| BINS.of(reach.complete_above(band))));
         let mut recorded = vec![ByBlock::default(); reach.bands];
         let mut above_limit = recorded.clone();
-        let mut core = vec![ByBlock::default(); BINS];
+        let mut core = vec![ByBlock::default(); BINS.count];
         let events = surveyed.strokes.iter().zip(counted.strengths(surveyed));
         for ((stroke, strength), band) in events.zip(reach.stroke_bands()) {
             let Some(band) = band.filter(|_| strength > 0.0) else { continue };
-            let bin = bin_of(strength.into());
+            let bin = BINS.of(strength.into());
             recorded[band].add(stroke, 1.0);
             if bin >= limits[band] {
                 above_limit[band].add(stroke, 1.0);
@@ -92,7 +83,7 @@ impl Efficiency {
             }
         }
         let mut core_from = core.clone();
-        for bin in (1..BINS).rev() {
+        for bin in (1..BINS.count).rev() {
             let stronger = core_from[bin];
             core_from[bin - 1].merge(&stronger);
         }
@@ -122,7 +113,7 @@ impl Efficiency {
     pub fn core_below(&self, limit: f64, without_block: Option<usize>) -> Vec<(f64, f64)> {
         let bins = self.core.iter().enumerate().map(|(bin, it)| (bin, it.without(without_block)));
         let occupied = bins.filter(|&(_, count)| count > 0.0);
-        let located = occupied.map(|(bin, count)| (middle_of(bin), count));
+        let located = occupied.map(|(bin, count)| (BINS.middle(bin), count));
         located.take_while(|&(current, _)| current <= limit).collect()
     }
 }

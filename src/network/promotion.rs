@@ -8,11 +8,10 @@ use super::by_block::{ByBlock, Replicated};
 use super::efficiency::is_of_kind;
 use crate::inference::{DetectionCurve, StrokeKind};
 use crate::summary::Surveyed;
+use crate::tally::LogBins;
 
-/// The factors are found in bins of this width in ln I, from this current in A.
-const BIN_WIDTH: f64 = 0.1;
-const LEAST_CURRENT: f64 = 100.0;
-const BINS: usize = 100;
+/// The factors are found in these.
+const BINS: LogBins = LogBins { count: 100 };
 /// No stroke is wholly discounted, so that a sample keeps its range.
 const LEAST_FACTOR: f64 = 0.01;
 
@@ -33,10 +32,6 @@ struct Sums {
     truly_first: ByBlock,
 }
 
-fn bin_of(current: f64) -> usize {
-    (((current / LEAST_CURRENT).ln() / BIN_WIDTH) as usize).min(BINS - 1)
-}
-
 impl Promotion {
     /// From the flashes that `includes` picks by the index of their first stroke.
     pub fn new(
@@ -46,13 +41,13 @@ impl Promotion {
         includes: impl Fn(usize) -> bool,
     ) -> Self {
         let of_polarity = StrokeKind { is_first: None, ..kind };
-        let mut sums = vec![Sums::default(); BINS];
+        let mut sums = vec![Sums::default(); BINS.count];
         let mut products = vec![1.0; surveyed.strokes.len()];
         for stroke in surveyed.strokes.iter().filter(|it| it.rank > 0 && it.current > 0.0) {
             let weight = curve.weight(stroke.current.into());
             let product = &mut products[stroke.flash as usize];
             if includes(stroke.flash as usize) && is_of_kind(stroke, of_polarity) {
-                let sums = &mut sums[bin_of(stroke.current.into())];
+                let sums = &mut sums[BINS.of(stroke.current.into())];
                 match stroke.rank {
                     1 => sums.recorded_as_first.add(stroke, weight),
                     _ => sums.recorded_as_subsequent.add(stroke, weight),
@@ -65,7 +60,7 @@ impl Promotion {
     }
 
     pub fn factor(&self, is_first: bool, current: f64, without_block: Option<usize>) -> f64 {
-        let factors = self.0.without(without_block)[bin_of(current)];
+        let factors = self.0.without(without_block)[BINS.of(current)];
         if is_first { factors.first } else { factors.subsequent }
     }
 }
@@ -106,11 +101,11 @@ fn factors(sums: &[Sums], block: Option<usize>) -> Vec<Factors> {
     // What the first strokes lose, the subsequent ones gain.
     let factors = |bin: usize| {
         let (mut lost, mut subsequent) = (0.0, 0.0);
-        for near in bin.saturating_sub(1)..(bin + 2).min(BINS) {
+        for near in bin.saturating_sub(1)..(bin + 2).min(BINS.count) {
             lost += (1.0 - of_first[near]) * sums[near].recorded_as_first.without(block);
             subsequent += sums[near].recorded_as_subsequent.without(block);
         }
         Factors { first: of_first[bin], subsequent: 1.0 + lost / f64::max(subsequent, 1.0) }
     };
-    (0..BINS).map(factors).collect()
+    (0..BINS.count).map(factors).collect()
 }

@@ -111,14 +111,17 @@ impl<'a> Estimator<'a> {
         Inferred { strength: strength.map(Arc::new), doubts }
     }
 
-    /// For each of the `rows`. `title` names one by its index.
+    /// For each of the `rows`, which share the `used_strokes`. `title` names one by its index.
     pub fn strengths(
         &self,
         rows: &[Judged],
+        used_strokes: u64,
         findings: &mut Findings,
         title: impl Fn(usize) -> String,
     ) -> Vec<RowStrength> {
         let mut all = vec![RowStrength::default(); rows.len()];
+        let in_rows: f64 = rows.iter().map(|row| row.exposure.count(Event::Stroke)).sum();
+        let copies = (in_rows / used_strokes as f64).max(1.0);
         let has_flashes = |index: &usize| rows[*index].exposure.count(Event::Flash) > 0.0;
         for is_positive in [Some(false), Some(true), None] {
             let members = Vec::from_iter(
@@ -155,8 +158,9 @@ impl<'a> Estimator<'a> {
                 };
             }
             let Some(&first) = borrowers.first() else { continue };
-            let (pool, inferred) = self.pooled(rows, &members, rows[first].kind);
-            let subject = Subject::new(&pool, rows[first].kind);
+            let pool = pooled(members.iter().map(|&index| &rows[index]));
+            let subject = Subject { copies, ..Subject::new(&pool, rows[first].kind) };
+            let inferred = self.infer_pool(subject);
             findings.add_alike(
                 borrowers.len() as u64,
                 &self.corrected,
@@ -186,18 +190,13 @@ impl<'a> Estimator<'a> {
         self.corrected.settings().thresholds.0.iter().copied()
     }
 
-    fn pooled(&self, rows: &[Judged], members: &[usize], kind: StrokeKind) -> (Group, Inferred) {
-        let mut pool = Group::default();
-        for &index in members {
-            pool.absorb(rows[index].exposure.first_strokes.without_days());
-        }
-        pool.settle();
+    fn infer_pool(&self, pool: Subject) -> Inferred {
+        let kind = pool.kind;
         let standing = self.network.standing_of(None);
         let completeness = self.network.completeness(standing.as_ref(), Counted::Flashes(kind));
         let mut restorer = self.network.restorer(standing.as_ref(), completeness, kind);
         restorer.is_refused = false;
-        let inferred = self.infer(Subject::new(&pool, kind), &restorer, true);
-        (pool, inferred)
+        self.infer(pool, &restorer, true)
     }
 
     pub fn reported(&self, group: &Group, kind: StrokeKind) -> Option<Sample> {
@@ -244,6 +243,15 @@ impl<'a> Estimator<'a> {
         }
         above
     }
+}
+
+fn pooled<'a>(rows: impl Iterator<Item = &'a Judged<'a>>) -> Group {
+    let mut pool = Group::default();
+    for row in rows {
+        pool.absorb(row.exposure.first_strokes.without_days());
+    }
+    pool.settle();
+    pool
 }
 
 impl Strength {

@@ -111,6 +111,10 @@ impl Density {
             _ => "area",
         };
         let subject = match names.first() {
+            // A feature without a name has that of its file, which is often the noun.
+            Some(only) if names.len() == 1 && only.eq_ignore_ascii_case(noun) => {
+                format!("the {noun}")
+            }
             Some(only) if names.len() == 1 => format!("the {noun} {}", label(only)),
             _ => counted(names.len() as u64, noun),
         };

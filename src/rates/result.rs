@@ -95,7 +95,7 @@ impl Density {
         let estimator = Estimator::new(&network, &inference)?;
         let title = |index: usize| title_of(&keys, &exposures[index].0);
         let mut findings = Findings::default();
-        let strengths = estimator.strengths(&judged, &mut findings, title);
+        let strengths = estimator.strengths(&judged, summary.rows().used, &mut findings, title);
         let usual_day = UsualDay::of(&judged);
         let make_row = |index: usize| {
             stop_if_interrupted();

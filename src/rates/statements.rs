@@ -180,6 +180,12 @@ pub fn warnings(facts: &Facts) -> Vec<Warning> {
         );
     }
     warnings.extend(filtered_flashes(facts.summary));
+    // No one shape fits first and subsequent strokes together: tried, it was 35 % off.
+    if facts.inference.detection_threshold.is_some() {
+        let text = "a detection threshold restores flashes, but not the weak subsequent strokes that a recorded flash has lost, so strokes and strike points may be too few by a quarter";
+        let remedy = "go by the flashes, or give a `detection-curve` or `calibration`, which restore strokes too";
+        warnings.push(Warning::new("strokes-not-restored", text).remedy(remedy));
+    }
     if let Some(rows) = facts.rows_where(|row| row.has_poor_positions) {
         let text = format!(
             "in {rows} the errors of position are too large to tell strike points apart, so their number may be off by a quarter or more"

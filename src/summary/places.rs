@@ -9,6 +9,9 @@ use crate::support::earth::is_position;
 use crate::support::text::time::DAY;
 use crate::tally::{Counts, DayCounts, Extent, PlaceSample, SampledStroke};
 
+/// Every stroke of the archive passes these counts, so they take many keys at a time.
+const PATIENCE: u32 = 1 << 15;
+
 impl Quantity for Extent {
     const NAME: &str = "extent";
     const POINTS: &[Point] = &[Point::Decoded];
@@ -22,6 +25,7 @@ impl Quantity for Extent {
     }
 
     fn gather(&mut self, _: Point, strokes: &Strokes) -> Result<()> {
+        self.squares.set_patience(PATIENCE);
         let dated = add_days(&mut self.days, strokes);
         self.undated += strokes.len() as u64 - dated;
         let Ok((latitudes, longitudes)) = strokes.places() else { return Ok(()) };
@@ -110,6 +114,7 @@ impl Quantity for PlaceSample {
 
 /// Gives the number of strokes that have a time.
 fn add_days(days: &mut DayCounts, strokes: &Strokes) -> u64 {
+    days.0.set_patience(PATIENCE);
     let mut dated = 0;
     for &time in strokes.times.iter().flatten().filter(|&&time| time != Strokes::NO_TIME) {
         days.add(time.div_euclid(DAY));

@@ -8,8 +8,9 @@ use geo::{Coord, LineString, Rect};
 
 use crate::support::earth::MEAN_DEGREE;
 
-/// In degrees of latitude. A smaller map would show no coast to find one's way by.
-const LEAST_HEIGHT: f64 = 0.9;
+/// Heights in degrees: the least for which the coarse coasts and borders will do, and the least of all.
+pub const BASEMAP_HEIGHT: f64 = 0.9;
+pub const CLOSE_UP_HEIGHT: f64 = 0.02;
 
 pub struct View {
     bounds: Rect,
@@ -20,7 +21,7 @@ pub struct View {
 impl View {
     /// A view `width` pixels wide, `margin` times as large as all of `boxes`. It may cross the
     /// 180th meridian.
-    pub fn around(boxes: &[Rect], margin: f64, width: f64) -> Option<Self> {
+    pub fn around(boxes: &[Rect], margin: f64, least_height: f64, width: f64) -> Option<Self> {
         let all = |turn: f64| {
             let moved = |rect: &Rect| {
                 let turn = Coord { x: if rect.center().x < 0.0 { turn } else { 0.0 }, y: 0.0 };
@@ -32,7 +33,7 @@ impl View {
         let content = if turned.width() < plain.width() - 1.0 { turned } else { plain };
         let shrink = content.center().y.to_radians().cos().max(0.2);
         let (across, up) =
-            (margin * content.width() * shrink, (margin * content.height()).max(LEAST_HEIGHT));
+            (margin * content.width() * shrink, (margin * content.height()).max(least_height));
         let aspect = (across / up).clamp(1.25, 2.0);
         let up = up.max(across / aspect);
         let half = Coord { x: up * aspect / shrink, y: up } / 2.0;
@@ -98,11 +99,11 @@ impl View {
     pub fn graticule(&self) -> [Vec<(f64, String)>; 2] {
         let (low, high) = (self.bounds.min(), self.bounds.max());
         let lines = |low: f64, high: f64, letters: [&str; 2], pixel: &dyn Fn(f64) -> f64| {
-            let steps = [0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0];
+            let steps = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0];
             let step = steps.into_iter().find(|step| (high - low) / step < 6.5).unwrap_or(60.0);
             let line = |index: i32| {
                 let degrees = f64::from(index) * step;
-                let shown = (10.0 * (degrees - 360.0 * (degrees / 360.0).round())).round() / 10.0;
+                let shown = (100.0 * (degrees - 360.0 * (degrees / 360.0).round())).round() / 100.0;
                 let letter =
                     if shown % 180.0 == 0.0 { "" } else { letters[usize::from(shown < 0.0)] };
                 (pixel(degrees), format!("{}°{letter}", shown.abs()))
@@ -115,6 +116,11 @@ impl View {
                 self.pixel(Coord { x: 0.0, y }).y
             }),
         ]
+    }
+
+    pub fn is_close_up(&self) -> bool {
+        // A view of just that height has lost a little of it to rounding.
+        self.bounds.height() < 0.99 * BASEMAP_HEIGHT
     }
 
     /// A length in m, on the map.

@@ -65,7 +65,7 @@ fn geometry_columns(table: &WholeTable) -> Result<Columns> {
     let Some((x, y)) = position_columns(head) else {
         return Err(head
             .lacks("it is no GeoJSON, and no table with a geometry")
-            .hint("a table needs the columns latitude and longitude, x and y, or wkt"));
+            .hint("a table needs the columns latitude and longitude, x and y, or wkt; GeoParquet needs the encoding WKB"));
     };
     let style = |column: usize| {
         let has_commas = table.rows.iter().any(|row| row.cells[column].contains(','));

@@ -139,7 +139,10 @@ impl Roles {
             columns.insert(role, found);
         }
         // Beside a month, the day of the month is often headed "Date".
-        let is_day = |cell: &str| cell.parse::<u8>().is_ok_and(|day| (1..=31).contains(&day));
+        let is_day = |cell: &str| {
+            let number = cell.replace(',', ".").parse::<f64>();
+            number.is_ok_and(|day| day.fract() == 0.0 && (1.0..=31.0).contains(&day))
+        };
         if let Some(Ok(date)) = columns.get(&Role::Date)
             && columns.contains_key(&Role::Month)
             && !columns.contains_key(&Role::Day)

@@ -41,7 +41,7 @@ impl Stage for OnePerRegion<'_> {
         if shared == 0 {
             return Ok(strokes);
         }
-        let facts = "these strokes lie in several regions and stand once for each, so a sum over \
+        let facts = "strokes that lie in several regions stand once for each, so a sum over \
                      the regions counts them again";
         // The segments of a line always share strokes.
         if !self.0.are_segments() {

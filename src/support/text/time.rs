@@ -85,7 +85,8 @@ pub fn calendar(nanoseconds: i64) -> civil::DateTime {
 
 /// The number of a month's English name, whole or cut to three letters or more.
 pub fn month_named(cell: &str) -> Option<i64> {
-    let mut reader = Cursor(cell.trim().as_bytes());
+    let letters = String::from_iter(plain(cell.trim().trim_end_matches('.')));
+    let mut reader = Cursor(letters.as_bytes());
     reader.name_in(MONTHS).filter(|_| reader.0.is_empty())
 }
 

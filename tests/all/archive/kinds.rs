@@ -153,6 +153,9 @@ fn a_placemark_without_a_time_has_its_folders_and_never_a_cameras() {
 fn vendors_columns_are_known() {
     assert_eq!(case("smhi-old.json")[0].number("semi_major_km"), 0.4);
     assert!(case("vaisala-nanoseconds.json")[0].text("time").contains("10.701123456"));
+    let smhi = std::fs::read_to_string(repo_file("tests/cases/archives/smhi-old.json")).unwrap();
+    let in_seconds = made(smhi.replace("000, \"offset", ", \"offset"), "");
+    assert_eq!(in_seconds[0].text("time"), "2023-07-01T12:00:00.123456789Z");
     let with_all_digits =
         r#"[{"time":"2021-06-14T08:23:10.701123456Z","nsOfMs":123456,"signalStrengthKA":-16.4}]"#;
     assert!(made(with_all_digits, "")[0].text("time").contains("10.701123456"));
@@ -180,6 +183,7 @@ fn a_day_may_be_headed_date_and_its_year_be_given() {
 fn times_in_parts_may_name_their_month_and_end_their_day() {
     for (table, flags, time) in [
         ("Year,Mon,Date,Hr,Min,Sec,kA\n2021,Jun,21,14,0,10.1,-9", "", "2021-06-21T14:00:10.1"),
+        ("Year,Mon,Date,Hr,Min,kA\n2021.0,Jun.,21.0,14.0,5.0,-9", "", "2021-06-21T14:05:00"),
         ("Day,Month,Time,kA\n21,June,14:00:10,-9", "--year 2021", "2021-06-21T14:00:10"),
         ("Year,Month,Day,Hour,Minute,Second,kA\n2021,12,31,24,0,0,-9", "", "2022-01-01T00:00:00"),
     ] {
@@ -208,6 +212,24 @@ fn clocks_are_read_in_their_rarer_spellings() {
             assert!(rows[0].text("time").starts_with(time), "{table}: {rows:?}");
         }
     }
+}
+
+#[test]
+fn whole_minutes_are_refused_with_hints_that_work() {
+    let scratch = Scratch::new();
+    let hints = ["--column time=NAME", "`fulmen stats` without the key order"];
+    scratch.fails("density @tests/cases/archives/minutes.csv --by cell:1", 3, &hints);
+    scratch.succeeds("stats @tests/cases/archives/minutes.csv");
+    let row = |minute| {
+        let time = format!("2023-01-19T{:02}:{:02}", minute / 60, minute % 60);
+        format!("{time}:00Z,{time}:07.25Z,44.3,9.5,-9\n")
+    };
+    let rows = String::from_iter((0..400).map(row));
+    scratch.write("both.csv", format!("time,t2,lat,lon,current_ka\n{rows}"));
+    let density = "density both.csv --by cell:1 --from 2023 --before 2024";
+    scratch.fails(density, 3, &hints);
+    let (rows, _) = scratch.rows(&format!("{density} --column time=t2"));
+    assert_eq!(rows[0].number("flashes"), 400.0);
 }
 
 #[test]

@@ -15,8 +15,19 @@ impl Planner<'_> {
         if let Some(unit) = column.unit.as_deref().filter(|_| is_stated) {
             let tick =
                 ColumnUnit::parse(column.role, unit).map(|u| (u.to_si() * 1e9).round() as i64);
-            let unix = tick.map(|tick| Spelling::Unix { tick: tick.clamp(1, DAY) });
-            return Ok(unix.unwrap_or(Spelling::Spreadsheet));
+            let Some(tick) = tick.map(|tick| tick.clamp(1, DAY)) else {
+                return Ok(Spelling::Spreadsheet);
+            };
+            // A network's usual unit yields to numbers of another size, which it would put in 1970.
+            let is_of_other_size = |cell: &str| {
+                time::unix_time(cell, None)
+                    .is_some_and(|by_size| Some(by_size) != time::unix_time(cell, Some(tick)))
+            };
+            if column.is_unit_given
+                || self.head.fraction(column.column, is_of_other_size) <= Some(0.5)
+            {
+                return Ok(Spelling::Unix { tick });
+            }
         }
         let label = &column.label;
         if self.head.fraction(column.column, is_spreadsheet_day) > Some(0.5) {
