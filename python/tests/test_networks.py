@@ -65,6 +65,22 @@ def test_circles_far_from_the_core_are_restored(tmp_path, trigger_ka, sea, is_wa
     assert (medians / [it.median() for it in truths]).mean() == pytest.approx(1, abs=tolerance)
 
 
+@pytest.mark.parametrize(("radius_km", "trigger_ka"), [(120, 3), (120, 4), (120, 8), (250, 3)])
+def test_a_core_is_right_or_warned_of(tmp_path, radius_km, trigger_ka):
+    def behind(trigger_ka):
+        sensors = storms.ring(radius_km)
+        strokes = storms.network(np.random.default_rng(4), sensors, trigger_ka=trigger_ka)
+        return saved(strokes, tmp_path / f"{trigger_ka}.parquet")
+
+    core = tmp_path / "core.geojson"
+    run("coverage", behind(trigger_ka), "--core", core)
+    rows, codes = run("stats", behind(trigger_ka), "--within", core)
+    # The core's own storms are not those of the whole area, so the truth is theirs, all seen.
+    truth, _ = run("stats", behind(0), "--within", core)
+    found, true = (it.query("recommended").median_ka.item() for it in (rows, truth))
+    assert ("low-sensitivity" in codes) == (found > 1.15 * true), (found, true)
+
+
 @pytest.fixture(scope="module")
 def flashes():
     return storms.flashes(np.random.default_rng(2), per_km2_year=0.15)

@@ -30,7 +30,8 @@ const HIGHEST_GOOD_FLOOR: f64 = 9.5e3;
 /// In logarithms, lightning spreads at least as far below its median as above.
 const MOST_LOWER_SPREAD: f64 = 0.92;
 /// In simulated cores, the fraction that the fewest sensors saw is about the fraction that is lost.
-const MOST_BARELY_SEEN: f64 = 0.2;
+/// From this one on, their median is too high by a sixth or more.
+const MOST_BARELY_SEEN: f64 = 0.13;
 
 /// The best and the worst floor, in A, of a network whose detection is uneven.
 #[derive(Debug, Clone, Copy)]
