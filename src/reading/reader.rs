@@ -24,6 +24,8 @@ use crate::reading::parse::Findings;
 use crate::setting::settings;
 
 const MAX_THREADS: usize = 1_024;
+/// A smaller file is read sooner than a second thread starts, above all on a busy machine.
+const LEAST_SHARED_BYTES: u64 = 32 << 10;
 
 settings! {
     /// How a run reads every input.
@@ -142,6 +144,10 @@ impl Reader {
         task: &mut Task,
         mut sorting: Option<&mut Sorting>,
     ) -> Result<Read> {
+        let is_small =
+            matches!(feed, Feed::File(Input { file: Some((_, ..LEAST_SHARED_BYTES)), .. }));
+        let threads = if is_small { 1 } else { task.threads };
+        let task = &mut Task { threads, seen: task.seen, ..*task };
         let (may_spawn, watch) = (task.threads > 1, task.progress);
         let mut rejects = task.lists_rejects.then(RejectSpool::default);
         let visit = &mut |part: &Part, table: &mut dyn Table, source: &mut Source| {
