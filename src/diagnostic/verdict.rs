@@ -66,8 +66,8 @@ const RULES: &[Rule] = {
         ),
         rule(
             "strokes-not-restored",
-            SpoilsPart("the rates of strokes and strike points"),
-            "only the missed flashes are restored",
+            SpoilsPart("strokes or strike points"),
+            "only flashes are restored",
         ),
         rule("poor-locations", SpoilsPart("the strike points"), "the positions are too poor"),
         rule("filtered-flashes", Qualifies, "a filter lowers the rates"),
