@@ -10,8 +10,19 @@ mod source {
             pub mod layer;
             pub mod wkb;
         }
+        /// The checkpoints are decoded by the parquet crate.
+        pub mod binary {
+            use crate::diagnostic::error::Result;
+            pub fn parquet_records(
+                _: &std::path::Path,
+                _: &[&str],
+            ) -> Result<Vec<serde_json::Value>> {
+                Ok(Vec::new())
+            }
+        }
         pub mod inputs {
             pub mod datasets;
+            pub mod delta;
         }
         pub mod meaning;
         pub mod parse;
@@ -60,7 +71,8 @@ use physics::{record, waveform};
 use reading::assets;
 use reading::container::content::{Content, Receiver};
 use reading::container::tar;
-use reading::inputs::datasets::{DELTA_LOG, Datasets};
+use reading::inputs::datasets::Datasets;
+use reading::inputs::delta::{self, DELTA_LOG};
 use reading::meaning::{Layout, ReadOptions, Role, Roles, remarks};
 use reading::parse::{Findings, Needs, Plan};
 use reading::table::json::Json;
@@ -68,13 +80,15 @@ use reading::table::{Decoded, Delimited, Scratch, Table, gml, kml};
 use source::diagnostic::error::Result;
 use support::{text, units};
 use text::number::NumberStyle;
+use text::point::Point;
 use text::time::{self, DateOrder, IsoReader};
 
 type Open = for<'a> fn(Decoded<'a>) -> Result<Option<Box<dyn Table + 'a>>>;
 
 /// Reads a table, and returns its rows read, kept, filtered and rejected, which must add up.
 fn account(bytes: &[u8], open: Open, needs: &Needs) -> Result<[u64; 4]> {
-    let options = &ReadOptions::default();
+    let year = bytes.len().is_multiple_of(2).then_some(2020);
+    let options = &ReadOptions { year, ..ReadOptions::default() };
     let (text, encoding) = text::decode(Box::new(bytes), None)?;
     let Some(table) = open(Decoded { text, encoding: encoding.name(), options })? else {
         return Ok([0; 4]);
@@ -170,10 +184,13 @@ pub fn packing(bytes: &[u8]) {
 /// Regions and sites, as well-known binary and as KML.
 pub fn geometry(bytes: &[u8]) {
     let _ = assets::wkb::add(bytes, &mut assets::layer::Feature::default());
+    if let Some(point) = Point::of_binary(bytes).filter(|point| !point.is_empty()) {
+        assert_eq!(Point::of_text(&point.to_string()), Some(point));
+    }
     let _ = assets::kml::read(&String::from_utf8_lossy(bytes));
 }
 
-/// The commits of a Delta table's log, with a zero byte between them.
+/// The commits of a Delta table's log, with a zero byte between them. Then the lines are its names.
 pub fn delta(bytes: &[u8]) {
     let table = tempfile::tempdir().unwrap();
     let (log, file) = (table.path().join(DELTA_LOG), table.path().join("a.parquet"));
@@ -185,6 +202,9 @@ pub fn delta(bytes: &[u8]) {
     if Datasets::default().is_removed(&output::resolve(&file)).ok() == Some(false) {
         assert!(memchr::memmem::find(bytes, b"add").is_some() || bytes.contains(&b'\\'));
     }
+    let text = String::from_utf8_lossy(bytes);
+    let names = text.lines().filter(|name| !name.contains('/')).map(str::to_owned).collect();
+    let _ = delta::present_files(table.path(), &names);
 }
 
 /// Single values: numbers, times, units, headers, layouts and shapes.
@@ -201,6 +221,8 @@ pub fn cells(bytes: &[u8]) {
     if let Some((instant, _)) = IsoReader::default().read(bytes) {
         assert_eq!(parts.and_then(|parts| Some(parts.date? + parts.clock?)), Some(instant));
     }
+    let _ = (Point::of_text(&cell), time::parse_dotted_clock(&cell));
+    let _ = time::with_year(&cell, 2020).map(|dated| time::parse_in_any_order(&dated));
     let _ = (units::FIELD.parse(&cell), Layout::parse(&cell), text::number::parse_pair(&cell));
     let _ = (
         remarks::legend(&cell, |_| Some(())),

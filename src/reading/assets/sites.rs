@@ -15,12 +15,13 @@ use crate::reading::whole_table::{WholeRow, WholeTable};
 use crate::support::earth::check_nesting;
 use crate::support::text::excerpt;
 use crate::support::text::number::{NumberStyle, is_number};
+use crate::support::text::point::Point;
 
 const TEXT_GEOMETRIES: [&str; 6] = ["wkt", "geometry", "geom", "thegeom", "wktgeom", "shape"];
 
 /// Where a table has its geometry.
 enum Columns {
-    Binary,
+    Binary(usize),
     Text(usize),
     Position { x: usize, y: usize, styles: [NumberStyle; 2] },
 }
@@ -30,8 +31,7 @@ pub fn read(path: &Path) -> Result<Layer> {
     let head = &table.head;
     let columns = geometry_columns(&table).map_err(|error| error.within(path.display()))?;
     let is_property = |column: usize| match columns {
-        Columns::Binary => head.binary_geometry != Some(column),
-        Columns::Text(text) => column != text,
+        Columns::Binary(geometry) | Columns::Text(geometry) => column != geometry,
         Columns::Position { x, y, .. } => column != x && column != y,
     };
     let properties = Vec::from_iter((0..head.names.len()).filter(|&column| is_property(column)));
@@ -51,13 +51,17 @@ pub fn read(path: &Path) -> Result<Layer> {
     };
     let naming_property =
         properties.iter().find(tells_rows_apart).map(|&column| head.names[column].clone());
-    Ok(Layer { features, system: head.system.clone(), naming_property })
+    let system = match columns {
+        Columns::Binary(column) | Columns::Text(column) => head.system_of(column),
+        Columns::Position { x, .. } => head.system_of(x),
+    };
+    Ok(Layer { features, system, naming_property })
 }
 
 fn geometry_columns(table: &WholeTable) -> Result<Columns> {
     let head = &table.head;
-    if head.binary_geometry.is_some() {
-        return Ok(Columns::Binary);
+    if let Some(column) = head.binary_geometry {
+        return Ok(Columns::Binary(column));
     }
     if let Some(column) = table.column_among(&TEXT_GEOMETRIES) {
         return Ok(Columns::Text(column));
@@ -65,7 +69,7 @@ fn geometry_columns(table: &WholeTable) -> Result<Columns> {
     let Some((x, y)) = position_columns(head) else {
         return Err(head
             .lacks("it is no GeoJSON, and no table with a geometry")
-            .hint("a table needs the columns latitude and longitude, x and y, or wkt; GeoParquet needs the encoding WKB"));
+            .hint("a table needs the columns latitude and longitude, x and y, or wkt; lines and areas in GeoParquet need the encoding WKB"));
     };
     let style = |column: usize| {
         let has_commas = table.rows.iter().any(|row| row.cells[column].contains(','));
@@ -77,8 +81,12 @@ fn geometry_columns(table: &WholeTable) -> Result<Columns> {
 fn geometry(row: &WholeRow, columns: &Columns) -> Result<Feature> {
     let mut feature = Feature::default();
     match *columns {
-        Columns::Binary if row.geometry.is_empty() => {}
-        Columns::Binary => wkb::add(&row.geometry, &mut feature)?,
+        Columns::Binary(_) if row.geometry.is_empty() => {}
+        // The table has turned a point into text.
+        Columns::Binary(_) => match str::from_utf8(&row.geometry).ok().and_then(Point::of_text) {
+            Some(Point { x, y, .. }) => feature.shape.points.push(Coord { x, y }),
+            None => wkb::add(&row.geometry, &mut feature)?,
+        },
         Columns::Text(column)
             if row.cells[column].is_empty() || row.cells[column].ends_with("EMPTY") => {}
         Columns::Text(column) => {

@@ -6,20 +6,25 @@ use polars_arrow::bitmap::Bitmap;
 use polars_arrow::datatypes::ArrowDataType;
 
 use super::arrow_column::{Rows, append, no_values};
+use super::geoparquet::system_text;
 use super::values::{BLOCK_ROWS, Values, block_of, columns_to_load, numeric, sample_rows};
 use crate::diagnostic::error::Result;
-use crate::reading::meaning::Head;
+use crate::reading::meaning::{Head, VOCABULARY};
 use crate::reading::table::{Emit, Request, Scratch, Table};
 
 #[derive(Default)]
 pub struct Frame {
     columns: Vec<Column>,
     rows: usize,
+    /// A column of lists that hold strokes.
+    unread_strokes: Option<String>,
 }
 
 struct Column {
     name: String,
     kind: ArrowDataType,
+    /// Of a geometry.
+    system: Option<String>,
     chunks: Vec<Chunk>,
 }
 
@@ -53,7 +58,11 @@ impl Frame {
     /// As in a Parquet file, a struct's fields are columns, and lists are left out.
     fn add(&mut self, name: String, kind: &ArrowDataType, chunks: Vec<Chunk>) {
         use ArrowDataType::*;
+        let first_new = self.columns.len();
         match kind.to_storage() {
+            List(element) | LargeList(element) if is_stroke(&element.dtype) => {
+                self.unread_strokes = Some(name);
+            }
             List(_) | LargeList(_) | FixedSizeList(..) | Map(..) => {}
             Struct(fields) => {
                 let dot = if name.is_empty() { "" } else { "." };
@@ -62,9 +71,23 @@ impl Frame {
                     self.add(format!("{name}{dot}{}", field.name), &field.dtype, members);
                 }
             }
-            kind => self.columns.push(Column { name, kind: kind.clone(), chunks }),
+            kind => self.columns.push(Column { name, kind: kind.clone(), system: None, chunks }),
+        }
+        if let Some(system) = geoarrow_system(kind) {
+            self.columns[first_new..].iter_mut().for_each(|it| it.system = Some(system.clone()));
         }
     }
+}
+
+fn is_stroke(kind: &ArrowDataType) -> bool {
+    let ArrowDataType::Struct(fields) = kind else { return false };
+    fields.iter().any(|field| VOCABULARY.names_observable(&field.name))
+}
+
+fn geoarrow_system(kind: &ArrowDataType) -> Option<String> {
+    let ArrowDataType::Extension(extension) = kind else { return None };
+    let metadata: serde_json::Value = serde_json::from_str(extension.metadata.as_ref()?).ok()?;
+    system_text(&metadata["crs"]).filter(|_| extension.name.starts_with("geoarrow."))
 }
 
 fn chunks(arrays: impl Iterator<Item = Box<dyn Array>>) -> Vec<Chunk> {
@@ -108,10 +131,13 @@ impl<'a> FrameTable<'a> {
         let count = frame.rows.min(Head::SAMPLE_ROWS);
         let top = frame.columns.iter().map(|column| column.read(0, count));
         let top = top.collect::<Result<Vec<_>>>()?;
+        let with_system = |(index, column): (usize, &Column)| Some((index, column.system.clone()?));
         let head = Head {
+            systems: frame.columns.iter().enumerate().filter_map(with_system).collect(),
             names: frame.columns.iter().map(|column| column.name.clone()).collect(),
             rows: sample_rows(&top, count).collect(),
             numeric: numeric(&top),
+            unread_strokes: frame.unread_strokes.clone(),
             ..Head::default()
         };
         Ok(Self { frame, head })

@@ -7,20 +7,20 @@ use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::file::statistics::Statistics;
-use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
+use parquet::schema::types::ColumnDescPtr;
 
+use super::geoparquet::{is_binary_geometry, name_of, system_of, top_name};
 use super::guard::guarded;
 use super::parquet_column::{cut_off, read, ticks};
 use super::values::{BLOCK_ROWS, Values, block_of, columns_to_load, numeric, sample_rows};
 use crate::diagnostic::error::{Error, Result};
 use crate::output::METADATA_KEY;
-use crate::reading::meaning::Head;
+use crate::reading::meaning::{Head, VOCABULARY};
 use crate::reading::table::{Emit, Request, Scratch, Table, Ticks, TimeKind};
-use crate::support::earth::system_of_geoparquet;
 use crate::support::text::stream::open_file;
 use crate::support::text::time::calendar;
 
-const FORMAT: &str = "Parquet file";
+pub(super) const FORMAT: &str = "Parquet file";
 
 /// This program's own files, and what to do instead of reading strokes from them.
 const RESULTS: [(&str, &str); 5] = [
@@ -55,14 +55,20 @@ impl<'a> ParquetTable<'a> {
         let names: Vec<_> = leaves.iter().map(|&leaf| name_of(&all[leaf], &geo)).collect();
         let facts = vec![("form", format!("Parquet, {} row groups", metadata.num_row_groups()))];
         let columns: Vec<_> = (0..names.len()).collect();
-        let primary = geo["primary_column"].as_str().unwrap_or_default();
-        let about = geo["columns"]
-            .get(primary)
-            .or(geo["columns"].as_object().and_then(|all| all.values().next()));
-        let is_binary = about.is_some_and(|about| about["encoding"] == "WKB");
-        let binary_geometry = names.iter().position(|name| is_binary && name == primary);
-        let system = about.and_then(system_of_geoparquet);
-        let head = Head { facts, names, system, binary_geometry, ..Head::default() };
+        let is_geometry = |&column: &usize| is_binary_geometry(&all[leaves[column]], &geo);
+        let is_primary = |&column: &usize| geo["primary_column"] == names[column];
+        let geometries = Vec::from_iter(columns.iter().copied().filter(is_geometry));
+        let binary_geometry = geometries.iter().copied().find(is_primary);
+        let binary_geometry = binary_geometry.or(geometries.first().copied());
+        let with_system =
+            |&column: &usize| Some((column, system_of(&all[leaves[column]], &geo, &metadata)?));
+        let systems = columns.iter().filter_map(with_system).collect();
+        let holds_strokes = |leaf: &&ColumnDescPtr| {
+            leaf.max_rep_level() > 0 && VOCABULARY.names_observable(leaf.name())
+        };
+        let unread_strokes = all.iter().find(holds_strokes).map(|leaf| top_name(leaf).to_owned());
+        let head =
+            Head { facts, names, systems, binary_geometry, unread_strokes, ..Head::default() };
         let mut table = Self { path, metadata, leaves, head };
         let (mut rows, mut numbers) = (Vec::new(), Vec::new());
         for group in 0..table.metadata.num_row_groups() {
@@ -90,9 +96,7 @@ impl<'a> ParquetTable<'a> {
     }
 
     fn metadata(footer: &ParquetMetaData, key: &str) -> Option<serde_json::Value> {
-        let entries = footer.file_metadata().key_value_metadata()?;
-        let entry = entries.iter().find(|entry| entry.key == key)?;
-        serde_json::from_str(entry.value.as_ref()?).ok()
+        serde_json::from_str(footer_text(footer, key)?).ok()
     }
 
     /// One of a row group's times, if its statistics say that none is missing and all share a month.
@@ -135,14 +139,9 @@ impl<'a> ParquetTable<'a> {
     }
 }
 
-/// The `x` and `y` of a GeoParquet point are named for what they become.
-fn name_of(column: &ColumnDescriptor, geo: &serde_json::Value) -> String {
-    let is_point = |name: &str| geo["columns"][name]["encoding"] == "point";
-    match column.path().parts() {
-        [point, axis] if axis == "x" && is_point(point) => format!("{point}.longitude"),
-        [point, axis] if axis == "y" && is_point(point) => format!("{point}.latitude"),
-        _ => column.path().string(),
-    }
+pub(super) fn footer_text<'a>(footer: &'a ParquetMetaData, key: &str) -> Option<&'a str> {
+    let entries = footer.file_metadata().key_value_metadata()?;
+    entries.iter().find(|entry| entry.key == key)?.value.as_deref()
 }
 
 impl Table for ParquetTable<'_> {

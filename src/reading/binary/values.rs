@@ -2,6 +2,7 @@
 
 use crate::reading::meaning::Head;
 use crate::reading::table::{Block, Cells, Request, TextStore, Ticks, hash_record};
+use crate::support::text::point::Point;
 
 /// Rows in one block: enough to spread the cost of a frame, few enough to stay in the cache.
 pub const BLOCK_ROWS: usize = 8_192;
@@ -57,24 +58,10 @@ pub fn widen(value: f32) -> f64 {
 
 /// A cell of bytes as text. A point in well-known binary, as in GeoParquet, becomes well-known text.
 pub fn push_bytes(store: &mut TextStore, cell: &[u8]) {
-    match point(cell) {
-        Some([x, y]) if x.is_nan() || y.is_nan() => store.push(b""),
-        Some([x, y]) => store.push(format!("POINT ({x} {y})").as_bytes()),
+    match Point::of_binary(cell) {
+        Some(point) if point.is_empty() => store.push(b""),
+        Some(point) => store.push(point.to_string().as_bytes()),
         None => store.push(cell),
-    }
-}
-
-fn point(cell: &[u8]) -> Option<[f64; 2]> {
-    /// PostGIS marks a height, a measure and a reference system's number in the highest bits.
-    const HAS_SYSTEM: u32 = 1 << 29;
-    let (&order @ (0 | 1), rest) = cell.split_first()? else { return None };
-    let (&kind, rest) = rest.split_first_chunk()?;
-    let kind = if order == 1 { u32::from_le_bytes(kind) } else { u32::from_be_bytes(kind) };
-    let rest = rest.get(if kind & HAS_SYSTEM == 0 { 0 } else { 4 }..)?;
-    let number = if order == 1 { f64::from_le_bytes } else { f64::from_be_bytes };
-    match (kind % HAS_SYSTEM, rest.as_chunks()) {
-        (1 | 1_001 | 2_001 | 3_001, (&[x, y, ..], [])) => Some([x, y].map(number)),
-        _ => None,
     }
 }
 

@@ -16,7 +16,7 @@ use crate::reading::inputs::{
     Input, Stamp, Standing, check_member, folder_columns, standing_of_path,
 };
 use crate::reading::meaning::{Head, ReadOptions, Roles};
-use crate::reading::table::{Decoded, Table, WithFolders};
+use crate::reading::table::{Decoded, Table, WithFolders, kml};
 use crate::support::text::stream::{Stream, Watched, check_depth, open_stream, peek, read_failure};
 use crate::support::text::{decode, decompress};
 
@@ -178,8 +178,13 @@ impl Opener<'_> {
             Content::Member(name, _) if standing_of_path(name) == Standing::Hidden => {}
             Content::Member(name, stream) if standing_of_path(name) == Standing::Data => {
                 check_depth(part.depth + 1, MAX_DEPTH, "packing")?;
-                let unpacked = self.unpack(stream, None, part.inner(name, format), opened);
-                unpacked.map_err(|error| error.within(name))?;
+                match self.unpack(stream, None, part.inner(name, format), opened) {
+                    Ok(_) => {}
+                    Err(error) if kml::is_about_contents(&error) => {
+                        opened.passed_over.push(name.to_owned());
+                    }
+                    Err(error) => return Err(error.within(name)),
+                }
             }
             Content::Member(name, _) | Content::PassedOver(name) => {
                 opened.passed_over.push(name.to_owned())

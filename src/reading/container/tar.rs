@@ -12,8 +12,9 @@ use crate::support::text::stream::{Stream, damaged, read_failure, read_whole};
 
 const BLOCK: usize = 512;
 
+/// The oldest form has no mark, but like the others it has zeros, which no text does, and a checksum.
 pub fn is_at_start_of(bytes: &[u8]) -> bool {
-    bytes.first_chunk().is_some_and(|block| block[257..].starts_with(b"ustar") && is_sound(block))
+    bytes.first_chunk().is_some_and(|block| block.contains(&0) && is_sound(block))
 }
 
 fn is_sound(block: &[u8; BLOCK]) -> bool {

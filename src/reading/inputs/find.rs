@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::datasets::{DELTA_LOG, Datasets};
+use super::datasets::Datasets;
+use super::delta::DELTA_LOG;
 use super::names::{Standing, folder_columns, standing};
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::warning::Warning;
@@ -49,7 +50,7 @@ impl Input {
 #[derive(Debug, Default)]
 pub struct Inputs {
     pub files: Vec<Input>,
-    /// Files in folders that were passed over for their names.
+    /// Files that were passed over for their names, or by a table's log.
     pub passed_over: Vec<String>,
 }
 
@@ -83,7 +84,7 @@ impl Inputs {
     }
 
     pub fn warning(&self) -> Option<Warning> {
-        let facts = || format!("{}: passed over, as not data by name", some_of(&self.passed_over));
+        let facts = || format!("{}: passed over, as not data", some_of(&self.passed_over));
         (!self.passed_over.is_empty()).then(|| Warning::new("passed-over", facts()))
     }
 
@@ -91,14 +92,25 @@ impl Inputs {
         self.files.iter().filter_map(|input| input.path.as_deref()).collect()
     }
 
-    /// Leaves out the files that a table's log has removed, with a word if they were asked for by name.
+    /// Leaves out what a table's log does not list. Only the removed files of a folder go without a word.
     fn drop_removed(&mut self, names: &[impl AsRef<Path>]) -> Result<()> {
         let mut datasets = Datasets::default();
+        let is_named =
+            |input: &Input| names.iter().any(|name| input.path.as_deref() == Some(name.as_ref()));
+        let mut present = Vec::new();
         for input in std::mem::take(&mut self.files) {
             if !input.location().map_or(Ok(false), |file| datasets.is_removed(file))? {
+                present.push(input);
+            } else if is_named(&input) {
+                self.passed_over.push(format!("{} (removed from its Delta table)", input.name));
+            }
+        }
+        for input in present {
+            if input.location().is_some_and(|file| datasets.is_stray(file)) && !is_named(&input) {
+                self.passed_over
+                    .push(format!("{} (not in the log of the Delta table around it)", input.name));
+            } else {
                 self.files.push(input);
-            } else if names.iter().any(|name| input.path.as_deref() == Some(name.as_ref())) {
-                self.passed_over.push(format!("{}, which its Delta table has removed", input.name));
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! The files of a run.
 
 mod datasets;
+mod delta;
 mod find;
 mod names;
 mod stamp;

@@ -8,8 +8,9 @@ const COMPANION_EXTENSIONS: [&str; 25] = [
     "sh", "md5", "sha1", "sha256", "crc", "ini", "prj", "cpg", "qix", "sbn", "sbx", "xsl",
 ];
 
-/// What Spark, Hadoop and pyarrow leave beside a dataset.
-const BOOKKEEPING: [&str; 7] = [
+/// What Spark, Hadoop, Delta Lake and pyarrow leave beside a dataset.
+const BOOKKEEPING: [&str; 8] = [
+    "_change_data",
     "_SUCCESS",
     "_metadata",
     "_common_metadata",

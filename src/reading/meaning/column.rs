@@ -9,6 +9,9 @@ use crate::diagnostic::error::{Error, Result};
 use crate::setting::{SettingValue, choice, text_value};
 use crate::support::units::{self, Quantity, Unit};
 
+/// In the place of a unit, it says that days count from January 1.
+pub const OF_YEAR: &str = "of-year";
+
 choice! {
     pub enum Role {
         Current = "current",
@@ -80,6 +83,7 @@ impl Role {
     fn conventions(self) -> &'static [&'static str] {
         match self {
             Self::Time | Self::Date => &["excel"],
+            Self::Day => &[OF_YEAR],
             Self::Latitude | Self::Longitude => &["first", "second"],
             Self::Order => &["from1", "from0", "multiplicity"],
             _ => &[],

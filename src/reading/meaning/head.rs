@@ -1,10 +1,13 @@
 //! The top of a table, from which its meaning is worked out.
 
+use std::collections::BTreeMap;
+
 use super::layout::Layout;
 use super::name::leaf;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::Message;
 use crate::support::text::number::is_missing_mark;
+use crate::support::text::point::Point;
 use crate::support::text::{excerpt, squash};
 
 #[derive(Debug, Clone, Default)]
@@ -25,10 +28,12 @@ pub struct Head {
     pub numeric: Vec<usize>,
     /// How many of the last columns come from the names of `key=value` folders.
     pub folders: usize,
-    /// The coordinate system of its positions, as the file states it.
-    pub system: Option<String>,
+    /// For each column that belongs to a geometry, the coordinate system that the file states.
+    pub systems: BTreeMap<usize, String>,
     /// The column of well-known binary geometry.
     pub binary_geometry: Option<usize>,
+    /// A column of lists that hold strokes, and are not read.
+    pub unread_strokes: Option<String>,
 }
 
 impl Head {
@@ -51,6 +56,17 @@ impl Head {
     /// The cells that are neither empty nor marked as missing.
     pub fn filled_cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         self.cells(column).filter(|cell| !cell.is_empty() && !is_missing_mark(cell))
+    }
+
+    /// The coordinate system of a column of positions, as the file or the cells state it.
+    pub fn system_of(&self, column: usize) -> Option<String> {
+        let in_cells = self.srid_of(column).map(|srid| format!("EPSG:{srid}"));
+        in_cells.or_else(|| self.systems.get(&column).cloned())
+    }
+
+    /// The EPSG code that a column's first point states.
+    pub fn srid_of(&self, column: usize) -> Option<u32> {
+        self.filled_cells(column).find_map(Point::of_text)?.srid
     }
 
     pub fn is_folder(&self, column: usize) -> bool {

@@ -14,11 +14,11 @@ mod roles;
 mod vocabulary;
 
 pub use codes::{Event, Order, OrderCodes, Polarity, PolarityCodes, TypeCodes, census, is_same};
-pub use column::{ColumnChoice, ColumnUnit, Role, Token};
+pub use column::{ColumnChoice, ColumnUnit, OF_YEAR, Role, Token};
 pub use ellipse::{EllipseLevel, ErrorEllipse};
 pub use head::Head;
 pub use layout::Layout;
-pub use name::ColumnName;
+pub use name::{ColumnName, leaf};
 pub use options::{GivenZone, ReadOptions};
 pub use position::position_columns;
 pub use roles::{Assigned, Origin, Roles};

@@ -65,7 +65,7 @@ settings! {
         /// The coordinate system of files that state none: EPSG:32632
         #[setting(value("SYSTEM"))]
         crs: Option<CoordinateSystem>,
-        /// The year of times that have only a month and a day
+        /// The year of dates that have none
         #[setting(value("YEAR"))]
         year: Option<u32>,
         /// The order of day, month and year in dates such as 01/02/2024

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::column::{ColumnSpec, ColumnUnit, Role};
+use super::column::{ColumnSpec, ColumnUnit, OF_YEAR, Role};
 use super::guess::candidates;
 use super::head::Head;
 use super::layout::Layout;
@@ -13,7 +13,7 @@ use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::setting::choice;
 use crate::support::earth::is_on_earth;
-use crate::support::text::number::parse_pair;
+use crate::support::text::point::Point;
 use crate::support::text::time;
 use crate::support::units::CURRENT;
 
@@ -152,14 +152,23 @@ impl Roles {
             columns.insert(Role::Day, Ok(day));
             columns.remove(&Role::Date);
         }
+        let is_ordinal = |&column: &usize| VOCABULARY.names_ordinal_day(&head.names[column]);
+        if [Role::Date, Role::Day].iter().all(|role| !columns.contains_key(role))
+            && options.chosen(Role::Day).is_none()
+            && let Some(column) = free.iter().copied().find(is_ordinal)
+        {
+            let day = assign(Role::Day, column, Origin::Detected, Some(&OF_YEAR.to_owned()));
+            columns.insert(Role::Day, Ok(day));
+            free.retain(|&other| other != column);
+        }
 
-        // Well-known text has the longitude first.
-        let is_point = |cell: &str| {
-            let is_marked = cell.to_ascii_uppercase().contains("POINT");
-            is_marked && parse_pair(cell).is_some_and(|[x, y]| is_on_earth(y, x))
+        // Beyond the Earth's degrees, a point is a position only in a system that is known.
+        let holds_points = |column: usize| {
+            let has_system = || options.crs.is_some() || head.system_of(column).is_some();
+            let is_position = |point: Point| is_on_earth(point.y, point.x) || has_system();
+            head.fraction(column, |cell| Point::of_text(cell).is_some_and(is_position)) == Some(1.0)
         };
-        let points: Vec<_> =
-            free.iter().filter(|&&c| head.fraction(c, is_point) == Some(1.0)).collect();
+        let points: Vec<_> = free.iter().filter(|&&column| holds_points(column)).collect();
         let axes = [(Role::Longitude, "first"), (Role::Latitude, "second")];
         let is_unnamed = |role| !columns.contains_key(role) && options.chosen(*role).is_none();
         if let [&column] = points[..]

@@ -17,6 +17,7 @@ pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
 pub struct Vocabulary {
     vetoes: Vec<String>,
     remarks: Vec<String>,
+    ordinal_days: Vec<String>,
     unit_names: BTreeMap<String, String>,
     vendors_units: BTreeMap<String, String>,
     roles: BTreeMap<Role, RoleWords>,
@@ -221,6 +222,10 @@ impl Vocabulary {
 
     pub fn names_observable(&self, header: &str) -> bool {
         self.names(Role::Current, header) || self.names(Role::Field, header)
+    }
+
+    pub fn names_ordinal_day(&self, header: &str) -> bool {
+        self.ordinal_days.contains(&ColumnName::new(header).words.concat())
     }
 
     /// Whether several words are together a name that is known, such as `Peak Current`.

@@ -9,6 +9,7 @@ use crate::support::simd;
 use crate::support::text::number::{
     MISSING_MARKS, MarkEvidence, NumberStyle, parse_either, parse_pair, short_cell,
 };
+use crate::support::text::point::Point;
 
 /// No stroke has been measured near this current, A.
 const BEYOND_ANY_CURRENT: f64 = 900e3;
@@ -20,6 +21,8 @@ pub struct NumberReader {
     pub to_si: f64,
     /// Which of a cell's two numbers it is, in a column of points.
     place_in_pair: Option<usize>,
+    /// The EPSG code that each of those points must state.
+    srid: Option<u32>,
     /// The SI values of the usual marks for a missing value, as far as they cannot be real.
     pub marks: Vec<f64>,
     /// The user's marks, each with its SI value or else NaN.
@@ -56,7 +59,8 @@ impl NumberReader {
         let given =
             |text: &str| (text.to_owned(), parse_either(text).map_or(f64::NAN, |n| n * to_si));
         let given_marks = options.missing_values().map(given).collect();
-        Ok(Self { role, style, to_si, place_in_pair, marks, given_marks })
+        let srid = place_in_pair.and_then(|_| head.srid_of(column.column));
+        Ok(Self { role, style, to_si, place_in_pair, srid, marks, given_marks })
     }
 
     /// Whether an SI value stands for a missing one.
@@ -132,7 +136,12 @@ impl NumberReader {
     /// A cell's SI value. It may carry a unit of its own, or a hemisphere.
     pub fn parse(&self, cell: &str) -> Option<f64> {
         if let Some(place) = self.place_in_pair {
-            return parse_pair(cell).map(|pair| pair[place] * self.to_si);
+            let pair = match Point::of_text(cell) {
+                Some(point) if point.srid != self.srid => return None,
+                Some(point) => [point.x, point.y],
+                None => parse_pair(cell)?,
+            };
+            return Some(pair[place] * self.to_si);
         }
         let (number, suffix) = self.style.parse_start(cell)?;
         let hemispheres = match self.role {

@@ -8,6 +8,7 @@ use super::findings::{CurrentCensus, Findings};
 use super::numbers::is_missing;
 use super::plan::{Plan, Strictness, impossible_coordinates};
 use super::reading::{Reading, left_empty};
+use crate::diagnostic::warning::Warning;
 use crate::reading::meaning::{Event, Order, Polarity, Role};
 use crate::reading::strokes::Strokes;
 use crate::reading::table::{Block, NULL_INTEGER, Slot, hash_record};
@@ -199,6 +200,12 @@ impl Reading<'_> {
                     _ => {}
                 }
             }
+        }
+        if reader.seem_to_pass_new_year(&times) {
+            let facts =
+                "the dates jump by over half a year, so they may not all lie in the given `year`";
+            let remedy = "if they pass a new year, give the table a column of years";
+            self.findings.warnings.add(Warning::new("several-years", facts).remedy(remedy), 0);
         }
         self.strokes.times = Some(times);
     }

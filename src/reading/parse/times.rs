@@ -13,7 +13,15 @@ pub const SPREADSHEET_DAYS_TO_1970: f64 = 25_569.0;
 #[derive(Debug, Clone, Copy)]
 pub enum Spelling {
     Any(Option<DateOrder>),
-    Unix { tick: i64 },
+    /// Dates that have only a day and a month.
+    InYear {
+        year: i64,
+        order: Option<DateOrder>,
+    },
+    DottedClock,
+    Unix {
+        tick: i64,
+    },
     Spreadsheet,
 }
 
@@ -21,6 +29,8 @@ impl Spelling {
     pub fn parse(self, cell: &str) -> Option<TimeParts> {
         match self {
             Self::Any(order) => time::parse(cell, order),
+            Self::InYear { year, order } => time::parse(&time::with_year(cell, year)?, order),
+            Self::DottedClock => time::parse_dotted_clock(cell),
             Self::Unix { tick } => {
                 TimeParts::of_instant(time::unix_time(cell, Some(tick))?, Some(0))
             }
@@ -42,8 +52,10 @@ pub struct TimeReader {
     /// The time's column, then the date's, as far as they are needed.
     pub spelled: Vec<(Slot, Spelling)>,
     pub numbered: Vec<(Slot, NumberReader)>,
-    /// For a table that has months and days, but no column of years.
+    /// For a table whose dates have no year.
     pub year: Option<i64>,
+    /// Whether the days count from January 1.
+    pub has_ordinal_days: bool,
     /// Whether the fraction counts from the time's millisecond, and not from its second.
     pub is_fraction_of_millisecond: bool,
     /// For times that name no zone; `None` is UTC.
@@ -64,6 +76,14 @@ impl TimeReader {
     pub fn sole_utc_slot(&self) -> Option<&Slot> {
         let is_sole = self.slots().count() == 1 && self.zone.is_none() && self.midnights.is_none();
         self.slots().next().filter(|_| is_sole)
+    }
+
+    /// Whether rows that were given one year seem to run into another, as in a southern summer.
+    pub fn seem_to_pass_new_year(&self, times: &[i64]) -> bool {
+        const HALF_YEAR: i64 = 183 * DAY;
+        let known = times.iter().filter(|&&time| time != NULL_INTEGER);
+        let mut steps = known.clone().zip(known.skip(1));
+        self.year.is_some() && steps.any(|(earlier, later)| (later - earlier).abs() > HALF_YEAR)
     }
 
     fn slots(&self) -> impl Iterator<Item = &Slot> {
@@ -128,10 +148,16 @@ impl TimeReader {
             let fraction = (0.0..61.0).contains(&value).then_some((value * 1e9 + 0.5) as i64);
             let mut apply = || {
                 match reader.role {
-                    Role::Year => year = whole.filter(|year| (1900..2200).contains(year))?,
+                    Role::Year => {
+                        year =
+                            whole.map(time::full_year).filter(|year| (1900..2200).contains(year))?
+                    }
                     Role::Month => {
                         let named = || time::month_named(&columns[slot.index].text(row));
                         month = whole.filter(|month| (1..=12).contains(month)).or_else(named)?;
+                    }
+                    Role::Day if self.has_ordinal_days => {
+                        parts.date = Some(time::ordinal_date(year, whole?)?);
                     }
                     Role::Day => parts.date = Some(time::date(year, month, whole?)?),
                     Role::Hour | Role::Minute => {

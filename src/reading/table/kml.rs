@@ -15,7 +15,16 @@ use crate::support::text::stream::{check_depth, damaged, read_failure};
 
 pub fn is_at_start_of(text: &[u8]) -> bool {
     let has = |tag: &str| memchr::memmem::find(text, tag.as_bytes()).is_some();
-    text.trim_ascii_start().starts_with(b"<") && (has("<kml") || has("<Placemark"))
+    // Python's ElementTree, for one, puts a prefix before each name.
+    let marks = ["<kml", "<Placemark", ":Placemark"];
+    text.trim_ascii_start().starts_with(b"<") && marks.into_iter().any(has)
+}
+
+const PASS_THOSE: &str = "pass those, which lie beside it";
+
+/// Whether the error is about a list of a package's other files, with which GDAL starts a KMZ.
+pub fn is_about_contents(error: &Error) -> bool {
+    error.code() == "not-strokes" && error.to_string().contains(PASS_THOSE)
 }
 
 pub fn open(xml: Decoded<'_>) -> Result<Option<Json<'_>>> {
@@ -50,8 +59,8 @@ pub fn open(xml: Decoded<'_>) -> Result<Option<Json<'_>>> {
         kml.line += event.matches('\n').count() as u64;
     }
     if kml.has_links && kml.count == 0 {
-        let error = Error::data("not-strokes", "this KML only links to other files");
-        return Err(error.hint("download those, and pass them"));
+        let hint = if kml.has_remote_links { "download those, and pass them" } else { PASS_THOSE };
+        return Err(Error::data("not-strokes", "this KML only links to other files").hint(hint));
     }
     Json::of(kml.records, "KML", xml.encoding)
 }
@@ -85,6 +94,7 @@ struct Placemarks {
     /// The times of the open folders, each with the folder's depth. KML hands them down.
     folder_times: Vec<(usize, String)>,
     has_links: bool,
+    has_remote_links: bool,
 }
 
 impl Placemarks {
@@ -117,6 +127,7 @@ impl Placemarks {
         let Some((_, fields)) = &mut self.open else {
             match (parent.as_str(), element.as_str()) {
                 (_, "name") => *parents_name = text,
+                ("Link" | "Url", "href") => self.has_remote_links |= text.contains("://"),
                 ("TimeStamp", "when") | ("TimeSpan", "begin") => {
                     self.folder_times.push((depth - 1, text))
                 }
@@ -131,6 +142,8 @@ impl Placemarks {
                 fields.entry(&element).or_insert(text.into());
             }
             ("TimeSpan", "begin") => _ = fields.entry("when").or_insert(text.into()),
+            // A span without a start is still the placemark's own, and hides its folder's.
+            ("Placemark", "TimeSpan") => _ = fields.entry("when").or_insert(Value::Null),
             ("Placemark", "description") => self.description = text,
             ("Point", "coordinates") => {
                 for (axis, value) in

@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 
 use geo::Coord;
 use geographiclib_rs::{Geodesic, InverseGeodesic};
-pub use system::{CoordinateSystem, check_nesting, system_of_geojson, system_of_geoparquet};
+pub use system::{CoordinateSystem, check_nesting, system_of_geojson};
 
 /// Of WGS 84, in m.
 const EQUATORIAL_RADIUS: f64 = 6_378_137.0;

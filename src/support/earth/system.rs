@@ -129,7 +129,9 @@ impl CoordinateSystem {
     /// `EPSG:32632`, `urn:ogc:def:crs:EPSG::32632`, `OGC:CRS84`, or an address that ends so.
     fn of_identifier(text: &str) -> Result<Self> {
         let capitals = text.to_ascii_uppercase();
-        let last = capitals.rsplit([':', '/', '#']).next().unwrap_or_default();
+        // A link to a definition may end in that definition's format.
+        let is_name = |part: &&str| !["", "PROJ4", "OGCWKT", "ESRIWKT"].contains(part);
+        let last = capitals.rsplit([':', '/', '#']).find(is_name).unwrap_or_default();
         if matches!(last, "CRS84" | "CRS84H" | "CRS83" | "WGS84" | "WGS 84") {
             Ok(Self::wgs84())
         } else if last.parse::<u32>().is_ok() && (capitals.contains("EPSG") || capitals == last) {
@@ -266,19 +268,13 @@ pub fn check_nesting(wkt: &str, what: &str) -> Result<()> {
     Ok(())
 }
 
-/// The system that the member `crs` of older GeoJSON names.
+/// The system that older GeoJSON names in its member `crs`, or Esri's JSON in `spatialReference`.
 pub fn system_of_geojson(member: &Value) -> Option<String> {
     let properties = &member["properties"];
-    let code = properties["code"].as_u64().map(|code| format!("EPSG:{code}"));
-    properties["name"].as_str().map(str::to_owned).or(code)
-}
-
-/// That of a column in GeoParquet's `geo` metadata. One that names none is on WGS 84.
-pub fn system_of_geoparquet(column: &Value) -> Option<String> {
-    match column.get("crs") {
-        None => Some("OGC:CRS84".to_owned()),
-        Some(Value::Null) => None,
-        Some(Value::String(text)) => Some(text.clone()),
-        Some(description) => Some(description.to_string()),
+    let codes = [&properties["code"], &member["latestWkid"], &member["wkid"]];
+    if let Some(code) = codes.into_iter().find_map(Value::as_u64) {
+        return Some(format!("EPSG:{code}"));
     }
+    let texts = [&properties["name"], &properties["href"], &member["wkt"]];
+    texts.into_iter().find_map(Value::as_str).map(str::to_owned)
 }

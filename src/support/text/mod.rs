@@ -4,6 +4,7 @@ mod compression;
 mod encoding;
 mod grid;
 pub mod number;
+pub mod point;
 pub mod records;
 pub mod scan;
 pub mod stream;

@@ -78,6 +78,22 @@ pub fn date(year: i64, month: i64, day: i64) -> Option<i64> {
     Some(date.duration_since(civil::date(1970, 1, 1)).as_secs() * SECOND)
 }
 
+/// The start of a day that is counted from 1 on January 1.
+pub fn ordinal_date(year: i64, day: i64) -> Option<i64> {
+    let start = date(year, 1, 1)?;
+    let days = (date(year, 12, 31)? - start) / DAY + 1;
+    (1..=days).contains(&day).then(|| start + (day - 1) * DAY)
+}
+
+/// A year of two digits is one from 1970 to 2069.
+pub fn full_year(year: i64) -> i64 {
+    match year {
+        0..70 => 2000 + year,
+        70..100 => 1900 + year,
+        _ => year,
+    }
+}
+
 /// The calendar's date and time at `nanoseconds` since 1970.
 pub fn calendar(nanoseconds: i64) -> civil::DateTime {
     civil::date(1970, 1, 1).at(0, 0, 0, 0) + jiff::SignedDuration::from_nanos(nanoseconds)
@@ -136,6 +152,10 @@ pub fn parse(cell: &str, order: Option<DateOrder>) -> Option<TimeParts> {
     let mut parts = TimeParts::default();
     if !reader.is_at_clock() {
         parts.date = Some(reader.date(order)?);
+        // Db2 has a hyphen before its clock, where XML has one before an offset.
+        if let [b'-', _, _, b'.', ..] = reader.0 {
+            reader.eat("-");
+        }
         reader.skip(b" ,Tt_");
     }
     if reader.0.first().is_some_and(u8::is_ascii_digit) {
@@ -146,6 +166,31 @@ pub fn parse(cell: &str, order: Option<DateOrder>) -> Option<TimeParts> {
         parts.offset = Some(reader.offset()?);
     }
     reader.0.is_empty().then_some(parts)
+}
+
+/// A cell such as `21 Jun` or `06/21 14:00` with the `year` put in, or `None` if it lacks none.
+pub fn with_year(cell: &str, year: i64) -> Option<String> {
+    let mut reader = Cursor(cell.trim().as_bytes());
+    reader.name_in(WEEKDAYS);
+    let mut next_part = || {
+        reader.skip(b"-/., ");
+        let before = reader.0;
+        reader.name_in(MONTHS).or_else(|| reader.small_number())?;
+        str::from_utf8(&before[..before.len() - reader.0.len()]).ok()
+    };
+    let first = next_part()?;
+    let second = next_part()?;
+    reader.eat(".");
+    let is_apart = reader.0.first().is_none_or(|next| b" ,Tt_".contains(next));
+    reader.skip(b" ,Tt_");
+    let clock = str::from_utf8(reader.0).ok()?;
+    let is_whole = is_apart && (clock.is_empty() || reader.is_at_clock());
+    is_whole.then(|| format!("{first}/{second}/{year} {clock}"))
+}
+
+/// A time of day such as `15.51.20`, which by itself could be a date.
+pub fn parse_dotted_clock(cell: &str) -> Option<TimeParts> {
+    parse(&cell.replacen('.', ":", 2), None).filter(|parts| parts.date.is_none())
 }
 
 /// For telling times from other cells: a date may be in any order.
@@ -275,6 +320,7 @@ impl<'a> Cursor<'a> {
     fn is_at_clock(&self) -> bool {
         // With a fraction after them, three numbers with points between are no date.
         matches!(self.0, [_, _, b'.', _, _, b'.', _, _, b'.' | b',', b'0'..=b'9', ..])
+            || matches!(self.0, [_, b'.', _, _, b'.', _, _, b'.' | b',', b'0'..=b'9', ..])
             || matches!(self.0, [_, b':', ..] | [_, _, b':', ..])
             || matches!(Cursor(self.0).number(), Some((_, 6)))
     }
@@ -284,6 +330,14 @@ impl<'a> Cursor<'a> {
             let (compact, _) = Cursor(&self.0[..8]).number()?;
             self.0 = &self.0[8..];
             return date(compact / 10_000, compact / 100 % 100, compact % 100);
+        }
+        let mut ahead = Cursor(self.0);
+        if let Some((year, 4)) = ahead.number()
+            && ahead.eat("-")
+            && let Some((day, 3)) = ahead.number()
+        {
+            *self = ahead;
+            return ordinal_date(year, day);
         }
         self.name_in(WEEKDAYS);
         let mut named_month = None;
@@ -310,7 +364,7 @@ impl<'a> Cursor<'a> {
         };
         match year {
             (year, 4) => date(year, month, day),
-            (year, 2) => date(year + if year < 70 { 2000 } else { 1900 }, month, day),
+            (year, 2) => date(full_year(year), month, day),
             _ => None,
         }
     }
@@ -407,6 +461,8 @@ mod tests {
             "2021/6/14 22:48:05.000 UTC",
             "2021-06-15T04:18:05+05:30",
             "2021-06-14 18:48:05 -0400",
+            "2021-06-14-22.48.05.000000",
+            "2021-165T22:48:05Z",
             "20210614224805",
             "20210614224805000",
             "20210614T224805Z",
@@ -433,6 +489,7 @@ mod tests {
         for cell in [
             "2021-16-14 22:48:05",
             "2021-02-30",
+            "2021-366",
             "2021-06-14 18:02:02.-003532",
             "17:13.0",
             "01/02/2021 10:00:00",

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::draft::Planner;
+use super::observable::UNNEST;
 use crate::diagnostic::message::message;
 use crate::diagnostic::warning::Warning;
 use crate::reading::meaning::{Event, Polarity, PolarityCodes, Role, TypeCodes};
@@ -23,7 +24,8 @@ const VALUES: [(Role, &str, Test); 5] = [
 impl Planner<'_> {
     pub fn doubts(&mut self) {
         let misfits = VALUES.map(|(role, kind, fits)| self.misfit(role, kind, fits));
-        let doubts = misfits.into_iter().chain([self.flashes(), self.second_type()]);
+        let doubts =
+            misfits.into_iter().chain([self.flashes(), self.unread_strokes(), self.second_type()]);
         doubts.flatten().for_each(|warning| self.warn(warning));
         self.plan.polarity_suspect = self.polarity_suspect();
     }
@@ -31,13 +33,17 @@ impl Planner<'_> {
     fn misfit(&self, role: Role, kind: &str, fits: Test) -> Option<Warning> {
         let column = self.roles.settled(role)?;
         let is_wrong = |cell: &str| parse_either(cell).is_some_and(|value| !fits(value));
-        (self.head.fraction(column.column, is_wrong)? > 0.25).then(|| {
+        if self.head.fraction(column.column, is_wrong)? <= 0.25 {
+            return None;
+        }
         let example = self.head.filled_cells(column.column).find(|cell| is_wrong(cell));
         let (label, example) = (&column.label, excerpt(example.unwrap_or_default(), 30));
-        let facts = format!("the {role} column {label:?} holds no {kind} (found {example}), so the headers may be wrong");
-        let remedy = message!("check them with `fulmen inspect FILE`, or pass `column={}=none`", role);
-        Warning::new("misfit-column", facts).remedy(remedy)
-    })
+        let facts = format!(
+            "the {role} column {label:?} holds no {kind} (found {example}), so the headers may be wrong"
+        );
+        let remedy =
+            message!("check them with `fulmen inspect FILE`, or pass `column={}=none`", role);
+        Some(Warning::new("misfit-column", facts).remedy(remedy))
     }
 
     /// The first few rows that are read as ground strokes.
@@ -59,11 +65,23 @@ impl Planner<'_> {
             parse_either(&row[column.column]).filter(|n| *n >= 1.0 && n.fract() == 0.0)
         };
         let counts: Vec<_> = self.ground_rows().map(count).collect::<Option<_>>()?;
-        counts.iter().any(|&count| count > 1.0).then(|| {
-        let facts = format!("by column {:?}, each row is a whole flash, and its current only that of the strongest pulse or the first stroke", column.label);
+        if counts.iter().all(|&count| count <= 1.0) {
+            return None;
+        }
+        let facts = format!(
+            "by column {:?}, each row is a whole flash, and its current only that of the strongest pulse or the first stroke",
+            column.label
+        );
         let remedy = "use the network's file of strokes, or pass `column=multiplicity=none` if the rows are strokes";
-        Warning::new("rows-are-flashes", facts).remedy(remedy)
-    })
+        Some(Warning::new("rows-are-flashes", facts).remedy(remedy))
+    }
+
+    fn unread_strokes(&self) -> Option<Warning> {
+        let list = self.head.unread_strokes.as_ref()?;
+        let facts = format!(
+            "each row counts as one stroke, though the lists of {list:?} seem to hold several"
+        );
+        Some(Warning::new("rows-are-flashes", facts).remedy(UNNEST))
     }
 
     /// A column without a role that calls some of the ground strokes cloud events.

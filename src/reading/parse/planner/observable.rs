@@ -11,6 +11,9 @@ use crate::support::constants::REFERENCE_DISTANCE;
 use crate::support::text::squash;
 use crate::support::units::Length;
 
+pub const UNNEST: &str =
+    "give each stroke a row, as with polars: frame.select(LIST).explode(LIST).unnest(LIST)";
+
 impl Planner<'_> {
     pub fn observable(&mut self) -> Result<()> {
         let (current, field) = (self.roles.get(Role::Current)?, self.roles.get(Role::Field)?);
@@ -19,6 +22,11 @@ impl Planner<'_> {
                 return Ok(());
             }
             let error = self.head.lacks("there is no column of peak current or field");
+            if let Some(list) = &self.head.unread_strokes {
+                let facts =
+                    format!("the strokes stand in the lists of {list:?}, which are not read");
+                return Err(error.detail(facts).hint(UNNEST));
+            }
             let error = error.detail("times and places alone say nothing about currents");
             let hint =
                 "if there is one, name it: `column=current=NAME:kA` or `column=field=NAME:V/m`";

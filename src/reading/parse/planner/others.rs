@@ -132,9 +132,7 @@ impl Planner<'_> {
         else {
             return Ok(None);
         };
-        // GeoParquet's system is that of its geometry, and not of plain columns beside it.
-        let stated =
-            self.head.system.as_deref().filter(|_| self.head.names[x.column].contains('.'));
+        let stated = self.head.system_of(x.column);
         let (Ok(x_reader), Ok(y_reader)) = (self.number_reader(x), self.number_reader(y)) else {
             return Ok(None);
         };
@@ -142,7 +140,7 @@ impl Planner<'_> {
             Some(Coord { x: x_reader.parse(&row[x.column])?, y: y_reader.parse(&row[y.column])? })
         };
         let system = CoordinateSystem::choose(
-            stated,
+            stated.as_deref(),
             self.options.crs.as_ref(),
             self.head.rows.iter().filter_map(position),
         )?;

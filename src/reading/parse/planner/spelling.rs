@@ -3,7 +3,7 @@
 use super::draft::Planner;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::message;
-use crate::reading::meaning::{Assigned, ColumnUnit, Origin};
+use crate::reading::meaning::{Assigned, ColumnUnit, Origin, Role};
 use crate::reading::parse::times::{SPREADSHEET_DAYS_TO_1970, Spelling};
 use crate::support::text::number::is_number;
 use crate::support::text::time::{self, DAY, DateOrder};
@@ -44,15 +44,61 @@ impl Planner<'_> {
             );
             return Err(Error::data("ambiguous-time", facts).hint(hint));
         }
-        let given = self.options.date_order;
-        if given.is_some() { Ok(given) } else { self.date_order(column) }.map(Spelling::Any)
+        if self.has_dotted_clocks(column) {
+            return Ok(Spelling::DottedClock);
+        }
+        if !self.lacks_years(column) {
+            return Ok(Spelling::Any(self.date_order(column, None)?));
+        }
+        let year = self.given_year()?;
+        // Without its year, a date in ISO's order has the month first.
+        let month_first = |order| if order == DateOrder::Ymd { DateOrder::Mdy } else { order };
+        let order = self.date_order(column, Some(year))?.map(month_first);
+        Ok(Spelling::InYear { year, order })
     }
 
-    fn date_order(&self, column: &Assigned) -> Result<Option<DateOrder>> {
+    /// For dates that have none.
+    pub fn given_year(&self) -> Result<i64> {
+        match self.options.year {
+            Some(year @ 1900..2200) => Ok(year.into()),
+            Some(_) => Err(Error::usage("`year` must be from 1900 to 2199")),
+            None => Err(Error::data("ambiguous-time", "the dates have no year")
+                .hint("give it with `year`, as in `year=2021`")),
+        }
+    }
+
+    /// Where another column has the date, `15.10.20` is a time of day.
+    fn has_dotted_clocks(&self, column: &Assigned) -> bool {
+        let has_date = [Role::Date, Role::Day].iter().any(|&it| self.roles.settled(it).is_some());
+        let is_dotted = |cell: &str| {
+            let is_plain = cell.contains(':') || is_number(cell);
+            !is_plain && time::parse_dotted_clock(cell).is_some()
+        };
+        column.role == Role::Time
+            && has_date
+            && self.head.fraction(column.column, is_dotted) > Some(0.5)
+    }
+
+    fn lacks_years(&self, column: &Assigned) -> bool {
+        const LEAP_YEAR: i64 = 2020;
+        let lacks_year = |cell: &str| {
+            // Under the header of a time, `13.05` is hours and minutes.
+            let may_be_date = column.role == Role::Date || !is_number(cell);
+            let dated = time::with_year(cell, LEAP_YEAR);
+            may_be_date && dated.is_some_and(|dated| time::parse_in_any_order(&dated).is_some())
+        };
+        self.head.fraction(column.column, lacks_year) > Some(0.5)
+    }
+
+    /// `year` is that of dates that have none.
+    fn date_order(&self, column: &Assigned, year: Option<i64>) -> Result<Option<DateOrder>> {
+        if self.options.date_order.is_some() {
+            return Ok(self.options.date_order);
+        }
         // One damaged date should not decide, while there are more to look at.
         const CLEAR: usize = 3;
         let (mut evidence, cells) =
-            (OrderEvidence::default(), self.head.filled_cells(column.column));
+            (OrderEvidence::in_year(year), self.head.filled_cells(column.column));
         cells.clone().take(20).for_each(|cell| evidence.see(cell));
         let Some(example) = evidence.example.clone() else { return Ok(None) };
         // A layout's habit yields to dates that contradict it, and says nothing of dates with dots.
@@ -64,7 +110,7 @@ impl Planner<'_> {
             }
         }
         if evidence.winner(CLEAR).is_none() {
-            evidence = OrderEvidence::default();
+            evidence = OrderEvidence::in_year(year);
             self.table.search(column.column, &mut |cell| {
                 evidence.see(cell);
                 evidence.winner(CLEAR).is_some()
@@ -95,12 +141,20 @@ fn is_spreadsheet_day(cell: &str) -> bool {
 struct OrderEvidence {
     failures: [usize; DateOrder::ALL.len()],
     example: Option<String>,
+    /// That of dates that have none.
+    year: Option<i64>,
 }
 
 impl OrderEvidence {
+    fn in_year(year: Option<i64>) -> Self {
+        Self { year, ..Self::default() }
+    }
+
     fn see(&mut self, cell: &str) {
-        let fits = DateOrder::ALL.map(|order| time::parse(cell, Some(order)).is_some());
-        if fits.contains(&true) && time::parse(cell, None).is_none() {
+        let dated = self.year.and_then(|year| time::with_year(cell, year));
+        let whole = dated.as_deref().unwrap_or(cell);
+        let fits = DateOrder::ALL.map(|order| time::parse(whole, Some(order)).is_some());
+        if fits.contains(&true) && time::parse(whole, None).is_none() {
             self.example.get_or_insert_with(|| cell.to_owned());
             for (count, fits) in self.failures.iter_mut().zip(fits) {
                 *count += usize::from(!fits);

@@ -6,7 +6,7 @@ use super::draft::Planner;
 use crate::diagnostic::error::{Error, Result};
 use crate::diagnostic::message::{Message, message};
 use crate::diagnostic::warning::Warning;
-use crate::reading::meaning::{Role, VOCABULARY, Zone};
+use crate::reading::meaning::{OF_YEAR, Role, VOCABULARY, Zone};
 use crate::reading::parse::plan::Strictness;
 use crate::reading::parse::times::{Spelling, TimeReader, as_date, without_dummy_date};
 use crate::reading::table::Slot;
@@ -85,6 +85,14 @@ impl Planner<'_> {
                     Warning::new("coarse-times", facts).remedy("`column=time=NAME` names one"),
                 );
             }
+            let has_clock =
+                [Role::Time, Role::Hour].iter().any(|&it| self.roles.settled(it).is_some());
+            if reader.is_none() && has_clock {
+                let facts = "time is left empty, since no date was found for the times of day";
+                self.warn(
+                    Warning::new("column-left-out", facts).remedy("`column=date=NAME` names one"),
+                );
+            }
             return Ok(reader);
         };
         let outcome = if role == Role::Second { "has no seconds" } else { "is left empty" };
@@ -159,6 +167,9 @@ impl Planner<'_> {
         for role in [Role::Time, Role::Date] {
             let Some(column) = (if has_date { None } else { roles.get(role)? }) else { continue };
             let spelling = self.spelling(column)?;
+            if let Spelling::InYear { year, .. } = spelling {
+                reader.year = Some(year);
+            }
             let (cells, slot) =
                 (head.filled_cells(column.column).take(20), self.slot(column.column));
             let mut parts: Vec<_> =
@@ -170,7 +181,8 @@ impl Planner<'_> {
                 reader.midnights = Some((slot.index, zone));
             }
             // With no cell to go by, the rows will show what is wrong with them.
-            let has_other_date = role == Role::Time && (has(Role::Date) || has(Role::Year));
+            let has_other_date =
+                role == Role::Time && [Role::Date, Role::Year, Role::Day].into_iter().any(has);
             has_date |= parts.is_empty() && (head.rows.is_empty() || !has_other_date);
             has_date |= parts.iter().any(|parts| parts.date.is_some());
             // Midnight throughout is a date, if other columns have the hour.
@@ -186,17 +198,16 @@ impl Planner<'_> {
             stated_zone = stated_zone.or((zone != Zone::Unstated).then_some((zone, column)));
             reader.spelled.push((slot, spelling));
         }
-        let lacks_year = !has_date && !has(Role::Year) && has(Role::Month) && has(Role::Day);
-        reader.year = self.options.year.filter(|_| lacks_year).map(i64::from);
-        if reader.year.is_some_and(|year| !(1900..2200).contains(&year)) {
-            return Err(Error::usage("`year` must be from 1900 to 2199"));
+        reader.has_ordinal_days =
+            roles.settled(Role::Day).is_some_and(|day| day.unit.as_deref() == Some(OF_YEAR));
+        let mut date_parts = vec![Role::Day];
+        if !reader.has_ordinal_days {
+            date_parts.insert(0, Role::Month);
         }
-        if lacks_year && reader.year.is_none() {
-            return Err(Error::data(
-                "ambiguous-time",
-                "the dates have a month and a day, but no year",
-            )
-            .hint("give it with `year`, as in `year=2021`"));
+        if has(Role::Year) {
+            date_parts.insert(0, Role::Year);
+        } else if !has_date && date_parts.iter().all(|&role| has(role)) {
+            reader.year = Some(self.given_year()?);
         }
         reader.is_fraction_of_millisecond =
             roles.settled(Role::Fraction).is_some_and(|column| squash(&column.label) == "nsofms");
@@ -210,9 +221,7 @@ impl Planner<'_> {
             }
             Ok(true)
         };
-        if !has_date
-            && !number_all(&[Role::Year, Role::Month, Role::Day][usize::from(lacks_year)..], &[])?
-        {
+        if !has_date && !number_all(&date_parts, &[])? {
             return Ok(None);
         }
         has_clock = has_clock || number_all(&[Role::Hour], &[Role::Minute, Role::Second])?;

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use serde_json::value::RawValue;
 
-use super::groups::{are_groups, ungroup};
+use super::groups::ungroup;
 use super::search::{Found, search};
-use super::values::{MAX_DEPTH, blank_non_numbers, children, invalid};
+use super::system::{check_same_system, stated_system};
+use super::values::{MAX_DEPTH, blank_non_numbers, invalid};
 use crate::diagnostic::error::Result;
 use crate::reading::meaning::Head;
 use crate::reading::table::chunks::{LONGEST_LINE_MIB, line_too_long};
-use crate::support::earth::system_of_geojson;
 use crate::support::text::stream::{Stream, check_depth, damaged, peek, read_whole, too_large};
 
 const LIMIT_MIB: usize = 256;
@@ -29,13 +29,14 @@ pub struct Document {
 /// Stands before each text of a JSON sequence (RFC 7464).
 const RECORD_SEPARATOR: u8 = 0x1e;
 
-pub(super) fn without_separator(text: &[u8]) -> &[u8] {
-    text.strip_prefix(&[RECORD_SEPARATOR]).unwrap_or(text)
+pub(super) fn without_separators(text: &[u8]) -> &[u8] {
+    let is_blank = |byte: &&u8| **byte == RECORD_SEPARATOR || byte.is_ascii_whitespace();
+    &text[text.iter().take_while(is_blank).count()..]
 }
 
 /// Where JSON starts in a text, after any comment lines or code fence.
 fn json_start(text: &[u8]) -> Option<usize> {
-    let mut rest = without_separator(text).trim_ascii_start();
+    let mut rest = without_separators(text);
     while rest.starts_with(b"//") || rest.starts_with(b"```") {
         rest = rest[memchr::memchr(b'\n', rest)?..].trim_ascii_start();
     }
@@ -63,22 +64,27 @@ impl Document {
         check_start(&top[json_start(&top).unwrap_or(0)..])?;
         let text = mended(read_whole(text, LIMIT_MIB, "the JSON document")?)?;
         let (mut places, mut made) = (Vec::new(), Self::default());
-        let (mut line, mut counted, mut system) = (0, 0, None);
+        let start_of = |part: &str| part.as_ptr().addr() - text.as_ptr().addr();
+        let (mut line, mut counted) = (0, 0);
+        let mut line_of = |part: &str| {
+            line += text[counted..start_of(part)].matches('\n').count() as u64;
+            counted = start_of(part);
+            line
+        };
+        let mut first_system = None;
         for value in serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>() {
             let value = value.map_err(invalid)?.get();
-            system = system.or(stated_system(value));
+            let system = stated_system(value.as_bytes())?;
+            let first = first_system.get_or_insert_with(|| system.clone());
+            check_same_system(first.as_deref(), system.as_deref())?;
             match search(value)? {
-                Found::Records(groups) if are_groups(&groups)? => {
-                    for group in groups {
-                        ungroup(group, &mut |record| made.push(made.len() as u64, record))?;
-                    }
+                Found::Groups => {
+                    ungroup(value, &mut |stroke, record| made.push(line_of(stroke), record))?;
                 }
                 Found::Records(records) => {
                     for record in records {
-                        let start = record.as_ptr().addr() - text.as_ptr().addr();
-                        line += text[counted..start].matches('\n').count() as u64;
-                        counted = start;
-                        places.push((line, start..start + checked(record)?.len()));
+                        let start = start_of(record);
+                        places.push((line_of(record), start..start + checked(record)?.len()));
                     }
                 }
                 Found::Columns(table) => {
@@ -88,12 +94,12 @@ impl Document {
                 }
             }
         }
-        let read = Self { text, places, system };
+        let read = Self { text, places, system: first_system.flatten() };
         if made.places.is_empty() {
             return Ok(read);
         }
         read.records(0..read.len()).try_for_each(|(line, record)| made.push(line, record))?;
-        Ok(made)
+        Ok(Self { system: read.system, ..made })
     }
 
     /// Adds a record that was made from another form.
@@ -116,13 +122,6 @@ impl Document {
         let places = self.places.iter().skip(range.start).take(range.len());
         places.map(|(line, place)| (*line, &self.text[place.clone()]))
     }
-}
-
-fn stated_system(value: &str) -> Option<String> {
-    memchr::memmem::find(value.as_bytes(), b"\"crs\"")?;
-    let members = children(value).ok().filter(|_| value.starts_with('{'))?;
-    let (_, member) = members.named().find(|(name, _)| *name == "crs")?;
-    system_of_geojson(&serde_json::from_str(member).ok()?)
 }
 
 fn checked(record: &str) -> Result<&str> {

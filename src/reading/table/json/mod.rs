@@ -5,6 +5,7 @@ mod document;
 mod groups;
 mod search;
 mod shape;
+mod system;
 mod table;
 mod values;
 

@@ -1,7 +1,9 @@
 //! Finds the records in a JSON value.
 
 use super::columns::Columns;
-use super::groups::{LONGEST_FLASH, depth_of_strokes};
+use super::groups::{
+    LONGEST_FLASH, are_groups, depth_of_strokes, is_date, several_lists, starts_with_year,
+};
 use super::values::{MAX_DEPTH, children, has_observable, is_list_of_strokes};
 use crate::diagnostic::error::{Error, Result};
 use crate::support::text::excerpt;
@@ -13,6 +15,14 @@ const LIST_NAMES: [&str; 8] =
 pub enum Found<'a> {
     Records(Vec<&'a str>),
     Columns(Columns<'a>),
+    /// The strokes stand deeper, or need what stands around them.
+    Groups,
+}
+
+impl<'a> Found<'a> {
+    fn in_list(elements: Vec<&'a str>) -> Self {
+        if are_groups(&elements) { Self::Groups } else { Self::Records(elements) }
+    }
 }
 
 /// Whether a line among others is one record, which may be a flash with its strokes.
@@ -29,7 +39,7 @@ pub fn is_record(line: &str) -> bool {
 pub fn search(value: &str) -> Result<Found<'_>> {
     let members = children(value)?;
     if value.starts_with('[') {
-        return Ok(Found::Records(members.values));
+        return Ok(Found::in_list(members.values));
     }
     let mut inside = Inside::default();
     inside.look(value, 1)?;
@@ -41,19 +51,18 @@ pub fn search(value: &str) -> Result<Found<'_>> {
     };
     let is_empty = |list: &str| list[1..].trim_start().starts_with(']');
     let are_records = || members.values.iter().all(|value| has_observable(value).unwrap_or(false));
-    let several = |found: String| {
-        let error = Error::data("ambiguous-table", "the JSON has several lists of strokes");
-        Err(error.detail(found).hint("save the list that you want as a file of its own"))
-    };
+    let is_dated =
+        || members.named().any(|(name, value)| is_date(name, value) || starts_with_year(name));
+    let is_flash = || value.len() < LONGEST_FLASH && !are_groups(&[value]);
     let list = match of_strokes[..] {
-        [_] if value.len() < LONGEST_FLASH && has_observable(value)? => None,
-        [(_, list)] => Some(*list),
-        [(first, _), (second, _), ..] => return several(format!("found {first:?} and {second:?}")),
+        [_] if is_flash() && has_observable(value)? => None,
+        [(_, list)] if !is_dated() => Some(*list),
+        [_, ..] => return Ok(Found::Groups),
         [] if members.named().any(is_error) => {
             let error = Error::data("not-strokes", "this JSON is a service's error message");
             return Err(error.detail(excerpt(value, 200)));
         }
-        [] if tables.len() > 1 => return several(format!("found {} tables", tables.len())),
+        [] if tables.len() > 1 => return Err(several_lists(format!("{} tables", tables.len()))),
         [] if !tables.is_empty() => return Ok(Found::Columns(tables.remove(0))),
         [] if lists.iter().any(|(name, list)| is_empty(list) && LIST_NAMES.contains(&&**name)) => {
             Some("[]")
@@ -64,10 +73,10 @@ pub fn search(value: &str) -> Result<Found<'_>> {
         [] if has_observable(value)? => None,
         [] => lists.iter().map(|(_, list)| *list).max_by_key(|list| (!is_empty(list), list.len())),
     };
-    Ok(Found::Records(match list {
-        Some(list) => children(list)?.values,
-        None => vec![value],
-    }))
+    Ok(match list {
+        Some(list) => Found::in_list(children(list)?.values),
+        None => Found::Records(vec![value]),
+    })
 }
 
 /// What an object holds, at any depth.
@@ -89,7 +98,8 @@ impl<'a> Inside<'a> {
         for (name, value) in members.named() {
             if value.starts_with('{') {
                 self.look(value, depth + 1)?;
-            } else if value.starts_with('[') && value[1..].trim_start().starts_with(['{', '[', ']'])
+            } else if value.starts_with('[')
+                && value[1..].trim_start().starts_with(['{', '[', ']', 'n'])
             {
                 self.lists.push((name.to_owned(), value));
             }

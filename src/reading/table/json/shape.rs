@@ -2,7 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::values::{blank_non_numbers, cell, children, flatten, is_list_of_strokes};
+use super::groups::depth_of_strokes;
+use super::values::{
+    blank_non_numbers, cell, children, flatten, has_observable, is_list_of_strokes,
+    is_named_for_strokes,
+};
 use crate::diagnostic::error::Result;
 use crate::reading::meaning::{Head, Role, VOCABULARY};
 
@@ -11,6 +15,8 @@ pub struct Shape {
     columns: HashMap<String, usize>,
     /// Where records are flashes: the key of their strokes, and the columns that those inherit.
     flash: Option<(String, HashMap<String, usize>)>,
+    /// Whether those records say nothing that only a flash could, and so may be days or hours.
+    may_be_periods: bool,
 }
 
 /// A value's name, its column unless the head has none for it, and its text in JSON.
@@ -45,7 +51,8 @@ impl Shape {
         let mut failures = Vec::new();
         for record in sample {
             let visit = &mut |name: &str, value: &str| {
-                if list.as_deref().map_or_else(|| is_list_of_strokes(value), |list| list == name) {
+                let is_first_list = || holds_strokes(record, name, value);
+                if list.as_deref().map_or_else(is_first_list, |list| list == name) {
                     list = Some(name.to_owned());
                     return elements(value)?
                         .into_iter()
@@ -66,7 +73,7 @@ impl Shape {
         }
         let (shape, names) = match list {
             Some(list) => Self::of_flashes(list, own, nested)?,
-            None => (Self { columns: own.1, flash: None }, own.0),
+            None => (Self { columns: own.1, ..Self::default() }, own.0),
         };
         let head = shape.head(names, sample);
         Ok((shape, head))
@@ -84,7 +91,10 @@ impl Shape {
                 nested.add(name)?;
             }
         }
-        Ok((Self { columns, flash: Some((list, inherited)) }, nested.0))
+        let of_flash = [Role::Current, Role::Field, Role::Type, Role::Latitude, Role::Flash];
+        let mut roles = own.0.iter().filter_map(|name| VOCABULARY.role_of(name));
+        let may_be_periods = !roles.any(|role| of_flash.contains(&role));
+        Ok((Self { columns, flash: Some((list, inherited)), may_be_periods }, nested.0))
     }
 
     fn head(&self, names: Vec<String>, sample: &[&[u8]]) -> Head {
@@ -101,6 +111,14 @@ impl Shape {
         rows.truncate(Head::SAMPLE_ROWS);
         let numeric = all.into_iter().filter(|&column| !has_text[column]).collect();
         Head { names, rows, numeric, ..Head::default() }
+    }
+
+    /// Whether a record that gives no rows is a day or an hour without lightning.
+    pub fn is_quiet_group(&self, record: &[u8]) -> bool {
+        let record = String::from_utf8_lossy(record);
+        self.may_be_periods
+            && has_observable(&record).is_ok_and(|has_one| !has_one)
+            && depth_of_strokes(&record).is_none()
     }
 
     /// The `wanted` cells of a record, or of each stroke of a flash. `note` is shown every value.
@@ -143,7 +161,19 @@ impl Shape {
     }
 }
 
-/// A list's elements; null has none.
+/// Whether a record's member is the list of its strokes, so that the record is a flash or a group.
+fn holds_strokes(record: &[u8], name: &str, value: &str) -> bool {
+    let has_own_current = || has_observable(&String::from_utf8_lossy(record)).unwrap_or(true);
+    if is_list_of_strokes(value) {
+        let name = name.to_lowercase();
+        let is_of_sensors = ["sensor", "station", "detect"].iter().any(|word| name.contains(word));
+        return !(is_of_sensors && has_own_current());
+    }
+    is_named_for_strokes(name, value) && !has_own_current()
+}
+
+/// A list's strokes; null has none. Any other value in it stands for a stroke that lacks everything.
 fn elements(list: &str) -> Result<Vec<&str>> {
-    Ok(if list.starts_with('[') { children(list)?.values } else { Vec::new() })
+    let values = if list.starts_with('[') { children(list)?.values } else { Vec::new() };
+    Ok(values.into_iter().map(|value| if value.starts_with('{') { value } else { "{}" }).collect())
 }

@@ -4,9 +4,10 @@ use std::sync::Mutex;
 
 use foldhash::HashSet;
 
-use super::document::{Document, without_separator};
+use super::document::{Document, without_separators};
 use super::search::is_record;
 use super::shape::{Shape, Value};
+use super::system::{check_same_system, is_of_geometry, stated_system};
 use super::values::is_list_of_strokes;
 use crate::diagnostic::error::{Error, Result};
 use crate::reading::accounting::Reject;
@@ -28,12 +29,13 @@ pub struct Json<'a> {
 }
 
 enum Form<'a> {
-    Lines(Mutex<Chunks<'a>>),
+    /// With the coordinate system that each line must state.
+    Lines(Mutex<Chunks<'a>>, Option<String>),
     Document(Document),
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = (u64, &[u8])> + Clone {
-    let lines = text.split(|&byte| byte == b'\n').map(|line| without_separator(line).trim_ascii());
+    let lines = text.split(|&byte| byte == b'\n').map(|line| without_separators(line).trim_ascii());
     (0..).zip(lines.map(|line| line.strip_suffix(b",").unwrap_or(line))).filter(|(_, line)| {
         !line.is_empty() && !line.starts_with(b"//") && !line.starts_with(b"```")
     })
@@ -52,22 +54,18 @@ impl<'a> Json<'a> {
         if !has_record_lines {
             return Self::of(Document::read(text)?, "a JSON document", encoding);
         }
-        let (shape, head) = Shape::of(&sample)?;
+        let system = stated_system(sample[0])?;
+        let (shape, head) = shape_and_head(&sample, system.as_deref())?;
         let facts = vec![("form", "JSON, one record on each line".to_owned())];
-        let form = Form::Lines(Mutex::new(Chunks::new(text)));
+        let form = Form::Lines(Mutex::new(Chunks::new(text)), system);
         Ok(Some(Self { head: Head { facts, encoding, ..head }, shape, form }))
     }
 
     /// `origin` names the format that the records came from.
     pub fn of(document: Document, origin: &str, encoding: &'static str) -> Result<Option<Self>> {
         let sample = document.records(0..Head::SAMPLE_ROWS).map(|(_, record)| record.as_bytes());
-        let (shape, head) = Shape::of(&sample.collect::<Vec<_>>())?;
-        let head = Head {
-            facts: vec![("form", origin.to_owned())],
-            encoding,
-            system: document.system.clone(),
-            ..head
-        };
+        let (shape, head) = shape_and_head(&Vec::from_iter(sample), document.system.as_deref())?;
+        let head = Head { facts: vec![("form", origin.to_owned())], encoding, ..head };
         Ok((document.len() > 0).then_some(Self { head, shape, form: Form::Document(document) }))
     }
 
@@ -89,10 +87,18 @@ impl<'a> Json<'a> {
                         block.fault = late_key(name, value).map(|error| (line, error));
                     }
                 });
+            if let Form::Lines(_, first) = &self.form
+                && let Err(error) = stated_system(record)
+                    .and_then(|own| check_same_system(first.as_deref(), own.as_deref()))
+            {
+                block.fault.get_or_insert((line, error));
+            }
             let reject = |reason| Reject::new(line, "", reason, &String::from_utf8_lossy(record));
             match &rows {
                 Err(_) => block.rejects.push(reject("not a JSON record")),
-                Ok(rows) if rows.is_empty() => block.rejects.push(reject("flash without strokes")),
+                Ok(rows) if rows.is_empty() && !self.shape.is_quiet_group(record) => {
+                    block.rejects.push(reject("flash without strokes"));
+                }
                 Ok(_) => {}
             }
             let hash = request.wants_hashes.then(|| hash_record(record));
@@ -105,6 +111,13 @@ impl<'a> Json<'a> {
         let columns = stores.iter().map(TextStore::cells).collect();
         emit(Block { rows: row_lines.len(), row_lines: Some(row_lines), columns, ..block })
     }
+}
+
+fn shape_and_head(sample: &[&[u8]], system: Option<&str>) -> Result<(Shape, Head)> {
+    let (shape, mut head) = Shape::of(sample)?;
+    let geometry = (0..head.names.len()).filter(|&column| is_of_geometry(&head.names[column]));
+    head.systems = geometry.filter_map(|column| Some((column, system?.to_owned()))).collect();
+    Ok((shape, head))
 }
 
 /// The error for a key that the first records lack, if the strokes depend on it.
@@ -132,7 +145,7 @@ impl Table for Json<'_> {
             rows.iter().any(|row| settles(&row[0]))
         };
         _ = match &self.form {
-            Form::Lines(chunks) => {
+            Form::Lines(chunks, _) => {
                 lines(lock(chunks).look_ahead(SEARCH_BYTES)?.0).any(|(_, line)| is_settled_by(line))
             }
             Form::Document(all) => {
@@ -144,7 +157,7 @@ impl Table for Json<'_> {
 
     fn claim(&self, index: usize, scratch: &mut Scratch) -> Result<bool> {
         match &self.form {
-            Form::Lines(chunks) => {
+            Form::Lines(chunks, _) => {
                 let whole = |text: &[u8]| memchr::memrchr(b'\n', text).map_or(0, |end| end + 1);
                 lock(chunks).next(scratch, whole)
             }
@@ -160,7 +173,7 @@ impl Table for Json<'_> {
         emit: Emit,
     ) -> Result<()> {
         match &self.form {
-            Form::Lines(_) => {
+            Form::Lines(..) => {
                 let text = &scratch.buffer[..scratch.length];
                 let count = memchr::memchr_iter(b'\n', text).count() as u64;
                 let is_blank = text.trim_ascii().is_empty();

@@ -8,11 +8,12 @@ use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::diagnostic::error::{Error, Result};
-use crate::reading::meaning::{Head, VOCABULARY};
+use crate::reading::meaning::{Head, VOCABULARY, leaf};
 use crate::support::text::stream::{check_depth, damaged};
 
 pub const MAX_DEPTH: usize = 16;
 const MAX_RECORDS: usize = 5_000_000;
+const GEOJSON_TYPES: [&str; 3] = ["\"Point\"", "\"Feature\"", "\"FeatureCollection\""];
 
 #[derive(Deserialize)]
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
@@ -94,7 +95,8 @@ fn flatten_under(path: &mut String, depth: usize, json: &str, visit: Visit) -> R
         path.truncate(prefix);
 
         match (&**name, value.as_bytes()[0]) {
-            ("type", _) if is_geojson || ["\"Point\"", "\"Feature\""].contains(&value) => {}
+            ("type", _) if is_geojson || GEOJSON_TYPES.contains(&value) => {}
+            ("crs", b'{') => {}
             ("coordinates", b'[') => {
                 for (axis, value) in ["longitude", "latitude"].iter().zip(children(value)?.values) {
                     visit(&format!("{path}{axis}"), value)?;
@@ -134,13 +136,27 @@ pub fn has_observable(record: &str) -> Result<bool> {
     Ok(found)
 }
 
-/// Whether a value is a list of records with a current or a field.
+/// Whether a value is a list of records of which any has a current or a field.
 pub fn is_list_of_strokes(value: &str) -> bool {
-    let rest = value.strip_prefix('[').map(str::trim_start).filter(|rest| rest.starts_with('{'));
-    let first = rest.and_then(|rest| serde_json::Deserializer::from_str(rest).into_iter().next());
-    let Some(Ok::<&RawValue, _>(first)) = first else { return false };
+    if !value.starts_with('[') || lists_of_objects(value).next().is_none() {
+        return false;
+    }
     // A record that is past a limit is refused when the list is read.
-    has_observable(first.get()).unwrap_or_else(|error| error.code() == "over-limit")
+    let has_current =
+        |record: &&str| has_observable(record).unwrap_or_else(|error| error.code() == "over-limit");
+    children(value).is_ok_and(|list| list.values.iter().any(has_current))
+}
+
+/// Whether a member is a list of objects that its name calls strokes.
+pub fn is_named_for_strokes(name: &str, value: &str) -> bool {
+    ["strokes", "strikes", "pulses"].iter().any(|word| leaf(name).eq_ignore_ascii_case(word))
+        && lists_of_objects(value).next() == Some(0)
+}
+
+/// Where lists start that have an object first, or nulls. A text that looks so counts too.
+pub fn lists_of_objects(json: &str) -> impl Iterator<Item = usize> {
+    let starts = memchr::memchr_iter(b'[', json.as_bytes());
+    starts.filter(|start| json[start + 1..].trim_ascii_start().starts_with(['{', 'n']))
 }
 
 /// Puts `"?"` in place of bare `NaN` and `Infinity`, which Python writes and JSON
