@@ -164,3 +164,14 @@ def test_what_cannot_be_taken_is_refused(plain):
         with pytest.raises(fulmen.DataError) as raised:
             fulmen.read(source)
         assert raised.value.code == "unsupported-table"
+
+
+def test_lists_of_strokes_in_a_table_are_named_with_a_way_on(tmp_path):
+    flashes = pl.DataFrame({"id": [1], "pulses": [[{"current_ka": -5.0}, {"current_ka": -7.0}]]})
+    flashes.write_parquet(tmp_path / "flashes.parquet")
+    for source in flashes, tmp_path / "flashes.parquet":
+        with pytest.raises(fulmen.DataError, match=r"explode\(LIST\).unnest\(LIST\)"):
+            fulmen.read(source)
+    assert fulmen.read(flashes.select("pulses").explode("pulses").unnest("pulses")).height == 2
+    result = fulmen.convert(flashes.with_columns(current_ka=-7.0))
+    assert "rows-are-flashes" in [it.code for it in result.warnings]

@@ -121,6 +121,7 @@ def every_kind(archive):
     events = pd.DataFrame({"time": fulmen.read(archive)["time"].head(3).to_list()})
     wave = fulmen.waveform("iec-subsequent")
     times = np.linspace(0, 50e-6, 500)
+    far = {"distance": "100km"}
     return {
         "stats": fulmen.stats(archive, intervals=True),
         "audit": fulmen.audit(archive),
@@ -132,6 +133,8 @@ def every_kind(archive):
         "simulate": fulmen.simulate(strokes=10),
         "field": fulmen.field(distance="5km", until="5us", step="1us"),
         "fit": fulmen.fit({"time_s": times, "current_a": wave.current(times)}, exponent=10),
+        "invert": fulmen.invert({"time_s": times, "ez_v_m": wave.current(times) / 1e3}, **far),
+        "propagate": fulmen.propagate(field=(112.6, 45.1), **far),
         "waveform": wave,
     }
 
@@ -142,6 +145,17 @@ def test_every_kind_of_result_can_be_pickled(every_kind):
         assert_frame_equal(returned[kind].table, result.table)
     assert returned["correlate"].table["delay_s"].to_list() == [0, 0, 0]
     assert returned["waveform"].current(1e-6) == every_kind["waveform"].current(1e-6)
+
+
+def test_a_pickled_map_writes_its_geotiff(every_kind, tmp_path):
+    every_kind["density"].write(tmp_path / "own.tif")
+    returned = pickle.loads(pickle.dumps(every_kind["density"]))
+    returned.write(tmp_path / "returned.tif")
+    assert (tmp_path / "returned.tif").read_bytes() == (tmp_path / "own.tif").read_bytes()
+    for result in returned, every_kind["density"]:
+        with pytest.raises(fulmen.InputOutputError) as raised:
+            result.write(tmp_path / "no-folder/map.tif")
+        assert raised.value.code == "io-failure"
 
 
 def test_every_kind_of_parquet_opens_in_polars_pandas_and_duckdb(archive, every_kind, tmp_path):

@@ -128,6 +128,11 @@ def _from_pandas(frame: Any) -> Stream:
     import pyarrow
 
     def array(column: Any) -> Any:
+        if column.dtype.name == "geometry" and column.array.crs is not None:
+            import shapely
+
+            points = shapely.to_wkt(column.array.to_crs(4326).to_numpy(), rounding_precision=-1)
+            return pyarrow.array([text and f"SRID=4326;{text}" for text in points], "string")
         try:
             return pyarrow.array(column, from_pandas=True)
         except (pyarrow.ArrowException, TypeError, ValueError):

@@ -13,7 +13,7 @@ from typing import Any
 from fulmen import _native
 from fulmen._errors import InputOutputError, UsageError
 
-_FORMS = (".parquet", ".csv", ".json", ".geojson", ".html", ".svg", ".md", ".tex")
+_FORMS = (".parquet", ".csv", ".json", ".geojson", ".tif", ".html", ".svg", ".md", ".tex")
 # Larger results keep only Parquet and the page, since each form is a whole copy.
 _MOST_ROWS_IN_ALL_FORMS = 20_000
 
@@ -109,7 +109,7 @@ class Kept:
                     complete.write_bytes(content)
                     os.replace(complete, path + ending)
         except OSError as cause:
-            raise InputOutputError(f"cannot write {path}: {cause}", "io") from cause
+            raise InputOutputError(f"cannot write {path}: {cause}", "io-failure") from cause
 
     def evaluate(self, quantity: str, points: bytes) -> bytearray:
         shape = json.loads(self._provenance)["shape"]
