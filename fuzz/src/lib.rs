@@ -140,7 +140,8 @@ pub fn kml(bytes: &[u8]) {
 /// Each block that could be a header gets its checksum, which no mutation would hit.
 pub fn tar(bytes: &[u8]) {
     let mut bytes = bytes.to_vec();
-    for block in bytes.as_chunks_mut::<512>().0.iter_mut().filter(|block| block[257] == b'u') {
+    let could_be_header = |block: &&mut [u8; 512]| block[257] == b'u' || block[156] == b'0';
+    for block in bytes.as_chunks_mut::<512>().0.iter_mut().filter(could_be_header) {
         let mut header = ::tar::Header::from_byte_slice(block).clone();
         header.set_cksum();
         *block = *header.as_bytes();
