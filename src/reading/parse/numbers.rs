@@ -219,8 +219,15 @@ mod tests {
         let rows = Vec::from_iter((0..20_000).filter(|_| random.random_bool(0.7)));
         for style in [NumberStyle::POINT, NumberStyle::COMMA] {
             let (role, marks, given_marks) = (Role::Current, Vec::new(), Vec::new());
-            let reader =
-                NumberReader { role, style, to_si: 1e3, place_in_pair: None, marks, given_marks };
+            let reader = NumberReader {
+                role,
+                style,
+                to_si: 1e3,
+                place_in_pair: None,
+                srid: None,
+                marks,
+                given_marks,
+            };
             let values = reader.read(store.cells(), &rows);
             assert!(values.iter().filter(|value| !value.is_nan()).count() > 3_000);
             for (value, &row) in values.into_iter().zip(&rows) {
