@@ -68,7 +68,11 @@ def replaced(table, name, column):
     ids=str,
 )
 def test_a_column_of_any_type(plain, expected, name, kind):
-    check(replaced(plain, name, plain[name].cast(kind)), expected)
+    column = plain[name].cast(kind)
+    if kind in TEXTS:
+        # pyarrow 22 crashes as it exports a view that its own cast has made.
+        column = pa.array(column.to_pylist(), kind)
+    check(replaced(plain, name, column), expected)
 
 
 @pytest.mark.parametrize(
