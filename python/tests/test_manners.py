@@ -92,6 +92,18 @@ def test_a_notebook_gets_a_plot_and_users_text_stays_text():
     assert "<pre>" in fulmen.waveform(list=True)._repr_html_()
 
 
+def test_a_notebook_shows_each_warning_once(monkeypatch):
+    with pytest.warns(fulmen.Warning, match="detection is uneven") as raised:
+        report = fulmen.stats(uneven_strokes(), methods="lognormal")
+    assert len(raised) == len(report.warnings)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    assert "detection is uneven" in report._repr_html_()
+    # A kernel prints Python's warnings above the page.
+    monkeypatch.setitem(sys.modules, "ipykernel", None)
+    assert "detection is uneven" not in report._repr_html_()
+    assert "uneven-detection" in report._repr_html_()
+
+
 def test_other_threads_run_meanwhile(tmp_path):
     # The job can end only if this thread gets to write what it waits for.
     code = f"""
